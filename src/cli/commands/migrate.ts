@@ -1,0 +1,34 @@
+import { Command } from "commander";
+import { resolveIdentity } from "../../config/identity";
+import { loadConfig } from "../../config/load";
+import type { Layout } from "../../schema/layout";
+import { latestVersion, loadMigrations, recordVersionSql } from "../../schema/migrations";
+import { applyRetention, namedRetention } from "../../schema/retention";
+import { quoteName } from "../../schema/sql-text";
+import { say } from "../output";
+import { withStore } from "../with-store";
+
+function script(layout: Layout): string {
+  const statements = loadMigrations(layout).flatMap(({ version, statements }) => [
+    ...statements,
+    recordVersionSql(version),
+  ]);
+  return [layout.createDatabase(), `USE ${quoteName(layout.database)}`, ...statements]
+    .map((sql) => `${sql};\n`)
+    .join("\n");
+}
+
+export function migrateCommand(): Command {
+  return new Command("migrate")
+    .description("create or update the tables, and apply the configured retention")
+    .option("--print", "show the SQL and run nothing")
+    .action(async ({ print }: { print?: boolean }) => {
+      const config = loadConfig();
+      await withStore(config, async (store) => {
+        if (print) return void process.stdout.write(script(store.layout));
+        const applied = await store.migrate();
+        await applyRetention(store, resolveIdentity(config).service, namedRetention(config));
+        say(`${applied.length > 0 ? "Migrated to" : "Already at"} schema version ${latestVersion()}.`);
+      });
+    });
+}

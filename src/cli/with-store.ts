@@ -1,0 +1,29 @@
+import { UsageError } from "../config/errors";
+import type { Config } from "../config/schema";
+import { holdingProcess } from "../engine/connection";
+import { drainSpools } from "../exporter/deliver/drain";
+import { Store } from "../schema/store";
+import { say } from "./output";
+
+/** Opens the store for one command, and turns its failures into lines that name the cause. */
+export async function withStore<Result>(
+  config: Config,
+  work: (store: Store) => Promise<Result>,
+): Promise<Result> {
+  const store = new Store(config);
+  try {
+    return await holdingProcess(work(store));
+  } catch (error) {
+    throw error instanceof UsageError ? error : new Error(store.connection.explain(error));
+  } finally {
+    await store.close();
+  }
+}
+
+/** Delivers what an ended app left on disk, so that an answer includes it. Redis is left to its own consumers. */
+export async function catchUp(config: Config, store: Store): Promise<void> {
+  await store.server();
+  await drainSpools({ ...config, redisUrl: undefined }, store).catch((error: unknown) => {
+    say(`reqhouse: some requests are still in the spool: ${store.connection.explain(error)}`);
+  });
+}

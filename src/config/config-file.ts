@@ -1,0 +1,58 @@
+import { existsSync, readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { types } from "node:util";
+import { describeError, errorCode, UsageError } from "./errors";
+import { isPlainObject } from "./values";
+
+const EXTENSIONS = ["js", "cjs", "mjs", "json"];
+
+export function findConfigFile(): string | undefined {
+  const named = process.env.REQHOUSE_CONFIG;
+  if (!named) return EXTENSIONS.map((extension) => resolve(`reqhouse.config.${extension}`)).find(existsSync);
+  if (!existsSync(named)) throw new UsageError(`REQHOUSE_CONFIG: there is no file ${resolve(named)}`);
+  return resolve(named);
+}
+
+export function readConfigFile(file: string): Record<string, unknown> {
+  let content: unknown;
+  try {
+    content = file.toLowerCase().endsWith(".json") ? readJson(file) : readModule(file);
+  } catch (error) {
+    const isAsync = errorCode(error) === "ERR_REQUIRE_ASYNC_MODULE";
+    throw new UsageError(
+      `${file}: ${isAsync ? "a config cannot use top-level await" : describeError(error)}`,
+    );
+  }
+  if (isPlainObject(content) && !types.isPromise(content)) return content;
+  throw new UsageError(`${file}: expected the config to be an object (in a module, its default export)`);
+}
+
+function readModule(file: string): unknown {
+  const loaded = require(file);
+  return types.isModuleNamespaceObject(loaded) || loaded?.__esModule ? loaded.default : loaded;
+}
+
+function readJson(file: string): unknown {
+  const text = decode(readFileSync(file));
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // V8 quotes the text around a mistake, which may hold a password.
+    const reason = describeError(error).replace(/, (\.\.\.)?".*$/, "");
+    const position = /position (\d+)/.exec(reason)?.[1];
+    const line = position ? ` on line ${text.slice(0, Number(position)).split("\n").length}` : "";
+    throw new Error(`not valid JSON${line}: ${reason}`);
+  }
+}
+
+/** TextDecoder drops the byte-order mark. Windows PowerShell writes UTF-16. */
+function decode(bytes: Buffer): string {
+  const mark = bytes.toString("hex", 0, 2);
+  const encoding =
+    mark === "fffe" || bytes[1] === 0 ? "utf-16le" : mark === "feff" || bytes[0] === 0 ? "utf-16be" : "utf-8";
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw new Error(`not valid ${encoding.toUpperCase()} text; save it as UTF-8`);
+  }
+}

@@ -1,0 +1,3 @@
+export const diagnosticRecorderKeys = {};
+
+export const diagnosticKeys = {};

@@ -1,0 +1,121 @@
+// The public way to record a kind of entry. Queries, exceptions and logs are built on it too.
+import { UsageError } from "../../config/errors";
+import { DURATION_HINT, parseDuration } from "../../config/units";
+import type { Entry, RequestFacts } from "../map/facts";
+import { guard } from "../report";
+import { currentRequest } from "./current";
+import { toText, toTextMap } from "./to-text";
+
+export interface RecorderOptions {
+  /** Names the entries in queries and in the inspector, like "mail" or "job". */
+  kind: string;
+  /** How long the entries are kept, like "7d". By default as long as other entries. */
+  keep?: string | undefined;
+  /** Entries kept one by one per request, 100 by default. Later ones are summed up by name. */
+  maxPerRequest?: number | undefined;
+}
+
+export interface RecorderEntry {
+  /** What entries are grouped and counted by. */
+  name: string;
+  message?: string | undefined;
+  /** How long it took, up to now. */
+  durationMs?: number | undefined;
+  flags?: string[] | undefined;
+  data?: Record<string, unknown> | undefined;
+  tags?: Record<string, unknown> | undefined;
+}
+
+export interface Recorder {
+  readonly kind: string;
+  /** Adds an entry to the current request. Outside a request it does nothing. It never throws. */
+  record(entry: RecorderEntry): void;
+}
+
+interface Tally {
+  kept: number;
+  sums: Map<string, Entry> | undefined;
+}
+
+const SUMMED_NAMES = 100;
+
+export class EntryRecorder implements Recorder {
+  readonly kind: string;
+  readonly #keepMs: number;
+  readonly #maxPerRequest: number;
+  readonly #tallies = new WeakMap<RequestFacts, Tally>();
+
+  constructor({ kind, keep, maxPerRequest = 100 }: RecorderOptions) {
+    const keepMs = keep === undefined ? 0 : parseDuration(String(keep));
+    if (typeof kind !== "string" || !/^[a-z][\w-]{0,39}$/.test(kind)) {
+      throw new UsageError(
+        `a recorder's "kind": expected a short lower-case name such as "mail", got ${toText(kind)}`,
+      );
+    }
+    if (keepMs === undefined) throw new UsageError(`recorder ${kind}: "keep": expected ${DURATION_HINT}`);
+    if (!Number.isInteger(maxPerRequest) || maxPerRequest < 0) {
+      throw new UsageError(`recorder ${kind}: "maxPerRequest": expected a whole number, 0 or more`);
+    }
+    this.kind = kind;
+    this.#keepMs = keepMs;
+    this.#maxPerRequest = maxPerRequest;
+  }
+
+  record(entry: RecorderEntry): void {
+    const state = currentRequest();
+    if (state) guard(() => this.add(state.facts, entry, state.elapsedMs() - (Number(entry.durationMs) || 0)));
+  }
+
+  /** Gives the entry that now stands for it: its own, or past the cap the sum of those with its name. */
+  add(facts: RequestFacts, input: RecorderEntry, offsetMs: number): Entry {
+    const name = toText(input.name);
+    const durationMs = Number(input.durationMs) || 0;
+    let tally = this.#tallies.get(facts);
+    if (!tally) {
+      tally = { kept: 0, sums: undefined };
+      this.#tallies.set(facts, tally);
+    }
+    if (tally.kept++ < this.#maxPerRequest) return this.#append(facts, input, name, offsetMs, durationMs);
+
+    facts.markTruncated(this.kind);
+    tally.sums ??= new Map();
+    const group = tally.sums.has(name) || tally.sums.size < SUMMED_NAMES ? name : "(other)";
+    let sum = tally.sums.get(group);
+    if (sum) {
+      sum.count++;
+      sum.durationMs += durationMs;
+    } else {
+      sum = this.#append(facts, { name: group, flags: ["summed"] }, group, offsetMs, durationMs);
+      tally.sums.set(group, sum);
+    }
+    return sum;
+  }
+
+  #append(
+    facts: RequestFacts,
+    input: RecorderEntry,
+    name: string,
+    offsetMs: number,
+    durationMs: number,
+  ): Entry {
+    const entry: Entry = {
+      kind: this.kind,
+      name,
+      message: toText(input.message ?? ""),
+      offsetMs,
+      durationMs,
+      count: 1,
+      flags: input.flags?.slice(0, 16).map(toText) ?? [],
+      data: toTextMap(input.data),
+      tags: toTextMap(input.tags),
+      keepMs: this.#keepMs,
+    };
+    facts.entries.push(entry);
+    return entry;
+  }
+}
+
+/** Throws on wrong options, so call it at start-up. */
+export function defineRecorder(options: RecorderOptions): Recorder {
+  return new EntryRecorder(options);
+}

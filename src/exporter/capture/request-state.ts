@@ -1,0 +1,65 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Span } from "@opentelemetry/api";
+import type { RequestFacts } from "../map/facts";
+
+const STATE = Symbol.for("reqhouse.request");
+
+type Marked = { [STATE]?: RequestState };
+
+export interface Thrown {
+  error: unknown;
+  offsetMs: number;
+}
+
+/** A request in flight. */
+export class RequestState {
+  readonly facts: RequestFacts;
+  /** For HTTP/2, the compatibility objects. Absent where the app takes raw HTTP/2 streams. */
+  readonly request: IncomingMessage | undefined;
+  /** Also absent for an upgrade or a tunnel. */
+  readonly response: ServerResponse | undefined;
+  readonly startedAt = performance.now();
+  span: Span | undefined = undefined;
+  isFinished = false;
+  /** What the framework caught from the app's handlers, in order; one error may be listed twice. */
+  thrown: Thrown[] | undefined = undefined;
+  #slots: Map<object, unknown> | undefined = undefined;
+
+  constructor(
+    facts: RequestFacts,
+    request: IncomingMessage | undefined,
+    response: ServerResponse | undefined,
+  ) {
+    this.facts = facts;
+    this.request = request;
+    this.response = response;
+    if (request) (request as Marked)[STATE] = this;
+    if (response) (response as Marked)[STATE] = this;
+  }
+
+  /** The state of a request or response object. */
+  static of(message: object | undefined): RequestState | undefined {
+    return (message as Marked | undefined)?.[STATE];
+  }
+
+  elapsedMs(): number {
+    return performance.now() - this.startedAt;
+  }
+
+  noteThrown(error: unknown): void {
+    this.thrown ??= [];
+    if (this.thrown.length < 100) this.thrown.push({ error, offsetMs: this.elapsedMs() });
+  }
+
+  /** A feature's own data for this request, made on first use. `create` is also its key, so keep it constant. */
+  slot<Value>(create: () => Value): Value {
+    this.#slots ??= new Map();
+    if (!this.#slots.has(create)) this.#slots.set(create, create());
+    return this.#slots.get(create) as Value;
+  }
+
+  /** The same data, if it was ever made. */
+  peek<Value>(create: () => Value): Value | undefined {
+    return this.#slots?.get(create) as Value | undefined;
+  }
+}

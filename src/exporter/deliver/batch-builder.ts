@@ -1,0 +1,38 @@
+import { type Chunk, ChunkBuilder, type Table } from "../../schema/row-binary";
+import { entryRows, eventRows, payloadRows, requestRows, visitRows } from "../../schema/tables";
+import type { RequestEvent } from "../map/event";
+
+/** Encodes rows as they come, one chunk per table. */
+export class BatchBuilder {
+  readonly #builders = new Map<string, ChunkBuilder<unknown>>();
+  requestCount = 0;
+  byteLength = 0;
+
+  addEvent({ request, entries, payload, events, visits }: RequestEvent): void {
+    if (request) {
+      this.addRow(requestRows, request);
+      this.requestCount++;
+    }
+    if (entries) for (const row of entries) this.addRow(entryRows, row);
+    if (payload) this.addRow(payloadRows, payload);
+    if (events) for (const row of events) this.addRow(eventRows, row);
+    if (visits) for (const row of visits) this.addRow(visitRows, row);
+  }
+
+  addRow<Row>(table: Table<Row>, row: Row): void {
+    let builder = this.#builders.get(table.name);
+    if (!builder) {
+      builder = new ChunkBuilder<unknown>(table);
+      this.#builders.set(table.name, builder);
+    }
+    const before = builder.byteLength;
+    builder.append(row);
+    this.byteLength += builder.byteLength - before;
+  }
+
+  build(): Chunk[] {
+    return [...this.#builders.values()]
+      .filter(({ rowCount }) => rowCount > 0)
+      .map((builder) => builder.build());
+  }
+}

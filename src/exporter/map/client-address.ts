@@ -1,0 +1,62 @@
+import { isIPv4, isIPv6 } from "node:net";
+import ipaddr from "ipaddr.js";
+import type { Config } from "../../config/schema";
+import type { RequestFacts } from "./facts";
+import { memoize } from "./memo";
+
+export interface Client {
+  /** Canonical text, or `""` if not even the peer has an address (a Unix socket). */
+  ip: string;
+  /** Whether the peer is a trusted proxy, whose X-Forwarded-* and CDN headers may be believed. */
+  viaProxy: boolean;
+}
+
+const MAX_HOPS = 32;
+/** Stands in for a peer on a Unix socket, which is as local as a peer can be. */
+const LOOPBACK = "127.0.0.1";
+
+/** Accepts ports, brackets, quotes, zone ids and IPv4 mapped into IPv6. Gives `""` for anything else. */
+export function canonicalAddress(text: string): string {
+  if (isIPv4(text)) return text;
+  if (text.startsWith("::ffff:") && isIPv4(text.slice(7))) return text.slice(7);
+  const bare = text
+    .trim()
+    .replace(/^"(.*)"$/, "$1")
+    .replace(/^\[(.*)\](?::\w+)?$|^([\d.]+):\w+$/, "$1$2")
+    .replace(/%.*$/, "");
+  if (isIPv4(bare)) return bare;
+  if (!isIPv6(bare)) return "";
+  const address = ipaddr.IPv6.parse(bare);
+  return address.isIPv4MappedAddress() ? address.toIPv4Address().toString() : address.toRFC5952String();
+}
+
+/** The claimed addresses, client first. Only one header is read, so a client cannot outbid the one a proxy writes. */
+function forwardedChain(facts: RequestFacts): string[] {
+  const forwardedFor = facts.header("x-forwarded-for");
+  if (forwardedFor) return forwardedFor.split(",");
+  const forwarded = facts.header("forwarded");
+  if (forwarded) return forwarded.split(",").map((hop) => /(?:^|;)\s*for=([^;]*)/i.exec(hop)?.[1] ?? "");
+  const realIp = facts.header("x-real-ip");
+  return realIp ? [realIp] : [];
+}
+
+/** Walks from the peer towards the client for as long as each hop is trusted. Junk ends the walk. */
+export function clientResolver(isTrusted: Config["trustProxy"]): (facts: RequestFacts) => Client {
+  const describePeer = memoize((peer): Client => {
+    const ip = canonicalAddress(peer);
+    return { ip, viaProxy: isTrusted(ip || LOOPBACK, 0) };
+  }, 1000);
+  return (facts) => {
+    const peer = describePeer(facts.peerAddress);
+    if (!peer.viaProxy) return peer;
+    const chain = forwardedChain(facts);
+    let { ip } = peer;
+    for (let hop = 1; hop <= MAX_HOPS; hop++) {
+      const claimed = canonicalAddress(chain.pop() ?? "");
+      if (claimed === "") break;
+      ip = claimed;
+      if (chain.length === 0 || !isTrusted(ip, hop)) break;
+    }
+    return { ip, viaProxy: true };
+  };
+}

@@ -1,0 +1,24 @@
+import type { RequestFacts } from "./facts";
+import { memoize } from "./memo";
+
+const ASSET_PATH =
+  /\.(?:css|[cm]?js|map|png|jpe?g|gif|svg|ico|webp|avif|woff2?|ttf|otf|eot|mp[34]|webm|wasm|webmanifest)$/i;
+const ASSET_TYPE = /^(?:image|font|audio|video)\/|css$|javascript$/;
+
+/** "text/html" from "Text/HTML; charset=utf-8"; `""` for junk. */
+export const mediaType: (contentType: string) => string = memoize(
+  (contentType) => /^\s*([\w.+-]{1,40}\/[\w.+-]{1,80})/.exec(contentType)?.[1]?.toLowerCase() ?? "",
+  100,
+);
+
+export function isAsset(path: string, responseType: string): boolean {
+  return ASSET_PATH.test(path) || ASSET_TYPE.test(responseType);
+}
+
+/** XMLHttpRequest as libraries mark it, or `fetch` as browsers do. */
+export function isXhr(facts: RequestFacts): boolean {
+  return (
+    facts.header("x-requested-with").toLowerCase() === "xmlhttprequest" ||
+    facts.header("sec-fetch-dest") === "empty"
+  );
+}

@@ -1,0 +1,39 @@
+// The endpoint is what reports group by: the route, or without one the path with its ids collapsed.
+
+export const UNMATCHED_ENDPOINT = "(unmatched)";
+export const OTHER_ENDPOINT = "(other)";
+
+const MAX_ENDPOINTS = 500;
+const MAX_LENGTH = 200;
+
+const NUMBER_OR_DATE = /^\d[\d._-]*$/;
+const UUID_OR_HASH = /^(?:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|(?=.*\d)[0-9a-f]{8,})$/i;
+const TOKEN = /^(?=(?:.*\d){2})(?=.*[A-Z]|[a-z0-9_]*$)[\w-]{16,}$/;
+const EMAIL = /.(?:@|%40)./;
+
+function collapseSegment(segment: string): string {
+  if (segment.length > MAX_LENGTH || EMAIL.test(segment)) return ":id";
+  const extension = /\.[a-z][a-z0-9]{0,4}$/i.exec(segment)?.[0] ?? "";
+  const stem = segment.slice(0, segment.length - extension.length);
+  return NUMBER_OR_DATE.test(stem) || UUID_OR_HASH.test(stem) || TOKEN.test(stem)
+    ? `:id${extension}`
+    : segment;
+}
+
+export function collapseIds(path: string): string {
+  return path.split("/").map(collapseSegment).join("/");
+}
+
+/** Names requests without a route. It remembers the names it gave, to bound their number. */
+export function endpointNamer(): (path: string, status: number) => string {
+  const known = new Set<string>();
+  return (path, status) => {
+    const endpoint = collapseIds(path);
+    if (known.has(endpoint)) return endpoint;
+    // Scanners ask for thousands of paths that do not exist; they must not use up the names.
+    if (status === 404) return UNMATCHED_ENDPOINT;
+    if (known.size >= MAX_ENDPOINTS || endpoint.length > MAX_LENGTH) return OTHER_ENDPOINT;
+    known.add(endpoint);
+    return endpoint;
+  };
+}

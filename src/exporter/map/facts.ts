@@ -1,0 +1,112 @@
+// What is known about a request before mapping, whether it came from a span, a log line or a pushed entry.
+import type { IncomingHttpHeaders } from "node:http";
+import type { Identity } from "../../config/identity";
+import type { PayloadRow, RequestRow } from "../../schema/tables";
+
+export type TextMap = Record<string, string>;
+
+/** Something that happened inside a request: a query, a call, a log line. */
+export interface Entry {
+  kind: string;
+  name: string;
+  message: string;
+  /** From the start of the request. */
+  offsetMs: number;
+  durationMs: number;
+  /** More than 1 where the entry sums up others past the cap. */
+  count: number;
+  flags: string[];
+  data: TextMap;
+  tags: TextMap;
+  /** 0 leaves its expiry to the retention. */
+  keepMs: number;
+}
+
+export type Payload = Pick<
+  PayloadRow,
+  "request_headers" | "response_headers" | "parameters" | "request_body" | "response_body" | "flags"
+>;
+
+export interface TrackedEvent {
+  name: string;
+  props: TextMap;
+}
+
+export interface Visit {
+  resourceType: string;
+  resourceId: string;
+  /** Absent for the request's own visitor. */
+  by?: { type: string; id: string } | undefined;
+  fields: TextMap;
+}
+
+export class RequestFacts {
+  readonly identity: Identity;
+  readonly source: RequestRow["source"];
+  /** The start, in whole epoch milliseconds. With the nonce (16 hex digits) it is the request's id. */
+  readonly timestamp: number;
+  readonly nonce: string;
+  traceId = "";
+  /** Undefined when it is not known. */
+  durationMs: number | undefined = undefined;
+  /** A WebSocket, tunnel or event stream, whose duration is no latency. */
+  longLived = false;
+
+  method = "";
+  /** Path and query as sent. Like header values, it holds one character per byte, as Node reads them. */
+  target = "";
+  scheme = "";
+  httpVersion = "";
+  /** With lower-case names. */
+  headers: IncomingHttpHeaders = {};
+  peerAddress = "";
+  /** The port that took the connection, for when the Host header is missing. */
+  localPort = 0;
+  requestBytes = 0;
+
+  route = "";
+  params: TextMap | undefined = undefined;
+  status = 0;
+  aborted = false;
+  responseType = "";
+  responseBytes = 0;
+
+  userId = "";
+  /** The value of the visitor cookie, where that is on. */
+  visitorToken = "";
+  tags: TextMap | undefined = undefined;
+  /** Values to remove from everything of this request. */
+  secrets: string[] = [];
+
+  queryCount = 0;
+  repeatedQueries = 0;
+  dbMs = 0;
+  cacheReads = 0;
+  cacheHits = 0;
+  callCount = 0;
+  callMs = 0;
+  viewMs = 0;
+  exceptionType = "";
+  entries: Entry[] = [];
+  payload: Payload | undefined = undefined;
+  events: TrackedEvent[] = [];
+  visits: Visit[] = [];
+  /** The columns and entry kinds that were cut at a limit. */
+  truncated: string[] = [];
+
+  constructor(identity: Identity, source: RequestRow["source"], timestamp: number, nonce: string) {
+    this.identity = identity;
+    this.source = source;
+    this.timestamp = timestamp;
+    this.nonce = nonce;
+  }
+
+  header(name: string): string {
+    const value = this.headers[name];
+    return typeof value === "string" ? value : (value?.join(", ") ?? "");
+  }
+
+  markTruncated(what: string): void {
+    if (!this.truncated.includes(what)) this.truncated.push(what);
+  }
+}

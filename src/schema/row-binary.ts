@@ -1,0 +1,192 @@
+// Encodes rows as ClickHouse's RowBinary, once: the same bytes go to the spool and to the server.
+
+/** How a JavaScript value is written for a column. LowCardinality and Enum8 are written as what they wrap. */
+export interface ColumnCodec<Value> {
+  write(out: ByteWriter, value: Value): void;
+}
+
+export interface Table<Row> {
+  name: string;
+  columns: string[];
+  write(out: ByteWriter, row: Row): void;
+}
+
+export type RowOf<Described> = Described extends Table<infer Row> ? Row : never;
+
+/** Encoded rows of one table. */
+export interface Chunk {
+  table: string;
+  columns: string[];
+  bytes: Buffer;
+  /** Where each row starts in `bytes`. */
+  offsets: number[];
+}
+
+const TWO_32 = 2 ** 32;
+const ONE_BYTE_LENGTH = 128;
+
+export class ByteWriter {
+  buffer = Buffer.allocUnsafe(4096);
+  length = 0;
+
+  #reserve(bytes: number): void {
+    if (this.length + bytes <= this.buffer.length) return;
+    const grown = Buffer.allocUnsafe(Math.max(this.buffer.length * 2, this.length + bytes));
+    this.buffer.copy(grown, 0, 0, this.length);
+    this.buffer = grown;
+  }
+
+  /** Little-endian, for up to four bytes. */
+  integer(value: number, bytes: number): void {
+    this.#reserve(bytes);
+    for (let shift = 0; shift < bytes * 8; shift += 8) this.buffer[this.length++] = value >>> shift;
+  }
+
+  varint(value: number): void {
+    this.#reserve(5);
+    let rest = value;
+    for (; rest >= ONE_BYTE_LENGTH; rest >>>= 7) this.buffer[this.length++] = (rest & 0x7f) | 0x80;
+    this.buffer[this.length++] = rest;
+  }
+
+  /** UTF-8, in which a lone surrogate becomes U+FFFD. */
+  string(value: string): void {
+    if (value.length < 48 && this.#shortAscii(value)) return;
+    const size = Buffer.byteLength(value);
+    this.varint(size);
+    this.#reserve(size);
+    this.length += this.buffer.write(value, this.length);
+  }
+
+  /** Most values are short, and a loop beats the two native calls. */
+  #shortAscii(value: string): boolean {
+    this.#reserve(value.length + 1);
+    const { buffer } = this;
+    let at = this.length;
+    buffer[at++] = value.length;
+    for (let index = 0; index < value.length; index++) {
+      const code = value.charCodeAt(index);
+      if (code > 0x7f) return false;
+      buffer[at++] = code;
+    }
+    this.length = at;
+    return true;
+  }
+}
+
+/** Clamps, so that an absurd value cannot wrap round to a plausible one. */
+function bounded(value: number, max: number): number {
+  return value > 0 ? Math.min(Math.round(value), max) : 0;
+}
+
+export const bool: ColumnCodec<boolean> = { write: (out, value) => out.integer(value ? 1 : 0, 1) };
+export const uint16: ColumnCodec<number> = { write: (out, value) => out.integer(bounded(value, 0xffff), 2) };
+export const uint32: ColumnCodec<number> = {
+  write: (out, value) => out.integer(bounded(value, TWO_32 - 1), 4),
+};
+export const string: ColumnCodec<string> = { write: (out, value) => out.string(value) };
+
+/** Also DateTime64(3), from epoch milliseconds. */
+export const uint64: ColumnCodec<number> = {
+  write(out, value) {
+    const whole = bounded(value, Number.MAX_SAFE_INTEGER);
+    out.integer(whole % TWO_32, 4);
+    out.integer(Math.floor(whole / TWO_32), 4);
+  },
+};
+
+/** A UInt64 from 16 hex digits; `""` is 0. */
+export const hex64: ColumnCodec<string> = {
+  write(out, value) {
+    out.integer(Number.parseInt(value.slice(8, 16), 16), 4);
+    out.integer(Number.parseInt(value.slice(0, 8), 16), 4);
+  },
+};
+
+/** A String of the bytes that the hex digits stand for. */
+export const hexBytes: ColumnCodec<string> = {
+  write(out, value) {
+    out.varint(value.length >> 1);
+    for (let at = 0; at + 1 < value.length; at += 2)
+      out.integer(Number.parseInt(value.slice(at, at + 2), 16), 1);
+  },
+};
+
+export const strings: ColumnCodec<readonly string[]> = {
+  write(out, values) {
+    out.varint(values.length);
+    for (const value of values) out.string(value);
+  },
+};
+
+export const stringMap: ColumnCodec<Readonly<Record<string, string>>> = {
+  write(out, map) {
+    const keys = Object.keys(map);
+    out.varint(keys.length);
+    for (const key of keys) {
+      out.string(key);
+      out.string(map[key] ?? "");
+    }
+  },
+};
+
+/** An Enum8 whose values are numbered from 0 in this order. */
+export function enum8<const Name extends string>(names: readonly Name[]): ColumnCodec<Name> {
+  return { write: (out, value) => out.integer(names.indexOf(value), 1) };
+}
+
+export function defineTable<Row>(
+  name: string,
+  codecs: { [Column in keyof Row]: ColumnCodec<Row[Column]> },
+): Table<Row> {
+  const columns = Object.keys(codecs) as (keyof Row & string)[];
+  const writers = columns.map((column) => ({ column, codec: codecs[column] }));
+  return {
+    name,
+    columns,
+    write(out, row) {
+      for (const { column, codec } of writers) codec.write(out, row[column]);
+    },
+  };
+}
+
+/** Collects the rows of one table. */
+export class ChunkBuilder<Row> {
+  readonly #table: Table<Row>;
+  readonly #out = new ByteWriter();
+  readonly #offsets: number[] = [];
+
+  constructor(table: Table<Row>) {
+    this.#table = table;
+  }
+
+  get rowCount(): number {
+    return this.#offsets.length;
+  }
+
+  get byteLength(): number {
+    return this.#out.length;
+  }
+
+  /** A row that cannot be encoded throws and leaves nothing behind. */
+  append(row: Row): void {
+    const start = this.#out.length;
+    try {
+      this.#table.write(this.#out, row);
+    } catch (error) {
+      this.#out.length = start;
+      throw error;
+    }
+    this.#offsets.push(start);
+  }
+
+  build(): Chunk {
+    const { name, columns } = this.#table;
+    return {
+      table: name,
+      columns,
+      bytes: this.#out.buffer.subarray(0, this.#out.length),
+      offsets: this.#offsets,
+    };
+  }
+}

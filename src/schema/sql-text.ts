@@ -1,0 +1,9 @@
+// For DDL, which takes no bound parameters.
+
+export function quoteString(text: string): string {
+  return `'${text.replace(/[\\']/g, "\\$&")}'`;
+}
+
+export function quoteName(name: string): string {
+  return `\`${name.replace(/[\\`]/g, "\\$&")}\``;
+}

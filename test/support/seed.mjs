@@ -1,0 +1,45 @@
+// Stores made-up requests through the real map and write path, for tests that need chosen times and durations.
+import { holdingProcess } from "../../dist/engine/connection.js";
+import { BatchBuilder } from "../../dist/exporter/deliver/batch-builder.js";
+import { insertChunk } from "../../dist/exporter/deliver/insert.js";
+import { randomNonce } from "../../dist/exporter/ids.js";
+import { RequestFacts } from "../../dist/exporter/map/facts.js";
+import { createMapper } from "../../dist/exporter/map/mapper.js";
+import { BROWSER } from "./http.mjs";
+
+/** `fields` are those of RequestFacts, and service, environment and release. */
+export function makeFacts({ service = "test-app", environment = "", release = "1.2.3", ...fields } = {}) {
+  const { timestamp = Date.now() - 1000, nonce = randomNonce(), headers, ...rest } = fields;
+  const facts = new RequestFacts(
+    { service, environment, release, hostname: "test" },
+    "live",
+    timestamp,
+    nonce,
+  );
+  const usual = {
+    method: "GET",
+    target: "/",
+    scheme: "http",
+    httpVersion: "1.1",
+    status: 200,
+    durationMs: 10,
+  };
+  const allHeaders = { host: "example.com", "user-agent": BROWSER, ...headers };
+  return Object.assign(facts, usual, { peerAddress: "203.0.113.1", headers: allHeaders }, rest);
+}
+
+export async function seedRequests(box, requests, options, store = box.store) {
+  const map = createMapper(box.config(options));
+  const batch = new BatchBuilder();
+  for (const fields of requests) batch.addEvent(map(makeFacts(fields)) ?? {});
+  for (const chunk of batch.build()) await holdingProcess(insertChunk(store, chunk, randomNonce()));
+}
+
+/** A repeatable stream of numbers in [0, 1). */
+export function seededRandom(seed) {
+  let state = seed;
+  return () => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return state / 2 ** 32;
+  };
+}

@@ -1,0 +1,15 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.mjs"],
+    globalSetup: "test/support/shared-engine.mjs",
+    reporters: ["default", "./test/support/no-skips-reporter.mjs"],
+    // Tests run the built package, as Node loads it.
+    server: { deps: { external: [/\/dist\//] } },
+    // Only a guard against hanging: no test asserts a speed.
+    testTimeout: 120_000,
+    hookTimeout: 300_000,
+    maxWorkers: 3,
+  },
+});
