@@ -1,0 +1,18 @@
+-- Visitors per country; an empty code is an unknown country.
+-- @param include_bots = false -- Count bots too.
+-- @param include_assets = false -- Count scripts, styles, images and fonts too.
+-- @param limit = 250 -- How many countries to show.
+WITH max((timestamp, nonce)) AS example
+SELECT
+    country,
+    uniqExactIf(visitor, visitor_kind != 'none') AS visitors,
+    count() AS views,
+    printf('%016x%016x', toUnixTimestamp64Milli(example.1), example.2) AS example_request_id
+FROM requests
+WHERE timestamp >= {from:DateTime64(3, 'UTC')} AND timestamp < {to:DateTime64(3, 'UTC')}
+    AND ({include_bots:Bool} OR NOT is_bot) AND ({include_assets:Bool} OR NOT is_asset)
+    AND (empty({service:Array(String)}) OR has({service:Array(String)}, service))
+    AND (empty({environment:Array(String)}) OR has({environment:Array(String)}, environment))
+GROUP BY country
+ORDER BY visitors DESC, views DESC, country
+LIMIT {limit:UInt32}
