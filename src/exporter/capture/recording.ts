@@ -1,6 +1,6 @@
 // Follows each request from its server's event to its row.
-import { IncomingMessage, ServerResponse } from "node:http";
-import type { Server } from "node:net";
+import { subscribe } from "node:diagnostics_channel";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Identity } from "../../config/identity";
 import type { Config } from "../../config/schema";
 import { Delivery } from "../deliver/delivery";
@@ -10,8 +10,17 @@ import { createMapper, type Mapper } from "../map/mapper";
 import { guard, report } from "../report";
 import { runInRequest } from "./current";
 import type { Feature, FeatureFactory } from "./feature";
+import { type Arrival, arrivalOf } from "./protocols/arrival";
+import { applyOutcome, type Exchange } from "./protocols/exchange";
+import { Http1Exchange } from "./protocols/http1";
 import { RequestState } from "./request-state";
 import { Tracing } from "./tracing";
+
+const ADMISSION = Symbol("reqhouse.admission");
+
+/** The request's state; or "answered" where a feature took it, so that the app must not get it. */
+type Admission = RequestState | "answered";
+type Admitted = { [ADMISSION]?: Admission };
 
 export class Recording {
   readonly config: Config;
@@ -20,7 +29,7 @@ export class Recording {
   readonly map: Mapper;
   readonly #tracing: Tracing;
   readonly #features: Feature[];
-  readonly #open = new Set<RequestState>();
+  readonly #open = new Map<RequestState, Exchange>();
 
   constructor(config: Config, identity: Identity, factories: FeatureFactory[]) {
     this.config = config;
@@ -30,69 +39,81 @@ export class Recording {
       ? runInRequest(undefined, () => new Delivery(config, identity))
       : undefined;
     this.#tracing = new Tracing((state, span) => {
-      if (state.span === (span as unknown)) this.#finish(state);
-      else for (const feature of this.#features) guard(() => feature.onSpan?.(state, span));
+      if (state.span === (span as unknown)) return;
+      for (const feature of this.#features) guard(() => feature.onSpan?.(state, span));
     });
     const setup = { config, identity, tracing: this.#tracing, delivery: this.delivery };
     this.#features = factories.flatMap((factory) => guard(() => factory(setup)) ?? []);
-    this.delivery?.beforeProcessEnd(() => {
-      for (const state of this.#open) this.#finish(state);
+
+    const finishAll = (): void => {
+      for (const state of this.#open.keys()) this.#finish(state, true);
+    };
+    if (this.delivery) this.delivery.beforeProcessEnd(finishAll);
+    else process.prependListener("exit", finishAll);
+    Http1Exchange.hookMessages();
+    subscribe("http.server.response.finish", (message) => {
+      const { request, response } = message as { request: IncomingMessage; response: ServerResponse };
+      if (!(request as Admitted)[ADMISSION]) guard(() => this.#recordRefusal(request, response));
     });
-    for (const { prototype } of [IncomingMessage, ServerResponse]) emitInRequest(prototype);
   }
 
-  /** `emit` hands the event to the app. */
-  serve(_server: Server, [event, first, second]: [string, ...unknown[]], emit: () => boolean): boolean {
-    if (event !== "request") return emit();
-    const request = first as IncomingMessage;
-    const response = second as ServerResponse;
-    if (RequestState.of(request)) return emit();
-    if (this.#features.some((feature) => guard(() => feature.intercept?.(request, response)))) return true;
+  /** Takes a server's event before the app gets it. A request that comes again keeps its first state. */
+  admit(call: unknown[]): Admission | undefined {
+    return guard(() => {
+      const arrival = arrivalOf(call);
+      if (!arrival) return undefined;
+      const subject = arrival.subject as Admitted;
+      subject[ADMISSION] ??= this.#isIntercepted(arrival) ? "answered" : this.#begin(arrival);
+      return subject[ADMISSION];
+    });
+  }
+
+  #isIntercepted({ request, response }: Arrival): boolean {
+    if (!request || !response) return false;
+    return this.#features.some((feature) => guard(() => feature.intercept?.(request, response)));
+  }
+
+  #begin(arrival: Arrival): RequestState {
     const facts = new RequestFacts(this.identity, "live", Date.now(), randomNonce());
-    facts.method = request.method ?? "";
-    facts.target = request.url ?? "";
-    facts.headers = request.headers;
-    facts.httpVersion = request.httpVersion;
-    facts.scheme = "encrypted" in request.socket ? "https" : "http";
-    facts.peerAddress = request.socket.remoteAddress ?? "";
-    facts.localPort = request.socket.localPort ?? 0;
-    const state = new RequestState(facts, request, response);
-    this.#open.add(state);
-    return runInRequest(state, () => {
-      guard(() => this.#tracing.observe(request, response));
+    arrival.describe(facts);
+    const state = new RequestState(facts, arrival.request, arrival.response);
+    const exchange = arrival.follow(state, () => this.#finish(state, false));
+    this.#open.set(state, exchange);
+    runInRequest(state, () => {
+      const { request, response } = state;
+      if (request && response) guard(() => this.#tracing.observe(request, response));
       for (const feature of this.#features) guard(() => feature.onStart?.(state));
-      return emit();
     });
+    return state;
   }
 
-  #finish(state: RequestState): void {
-    const { facts, response } = state;
+  /** Node answers some requests itself, without an event: no Host header, an unknown Expect. */
+  #recordRefusal(request: IncomingMessage, response: ServerResponse): void {
+    const arrival = arrivalOf(["request", request, response]);
+    if (!arrival) return;
+    const answer = { status: response.statusCode, responseType: "", requestBytes: 0, responseBytes: 0 };
+    const exchange = { outcome: () => ({ ...answer, isComplete: true }) };
+    this.#finish(this.#begin({ ...arrival, follow: () => exchange }), false);
+  }
+
+  #finish(state: RequestState, isProcessEnding: boolean): void {
+    const exchange = this.#open.get(state);
+    if (!exchange) return;
     this.#open.delete(state);
-    facts.durationMs = state.elapsedMs();
-    facts.aborted = !response?.writableFinished;
-    facts.status = response?.headersSent ? response.statusCode : 499;
-    facts.responseType = String(response?.getHeader("content-type") ?? "");
-    for (const feature of this.#features) guard(() => feature.onFinish?.(state));
-    state.isFinished = true;
+    const { facts } = state;
     try {
+      facts.durationMs = state.elapsedMs();
+      applyOutcome(facts, exchange.outcome(), isProcessEnding);
+      for (const feature of this.#features) guard(() => feature.onFinish?.(state));
+      state.isFinished = true;
       const event = this.map(facts);
       if (!event) return;
       this.delivery?.record(event);
       if (event.request) for (const feature of this.#features) guard(() => feature.onEvent?.(state, event));
     } catch (error) {
+      state.isFinished = true;
       this.delivery?.countLoss("mapping_failed");
       report(error);
     }
   }
-}
-
-/** A body's events come from the connection, which outlives the request and knows nothing of it. */
-function emitInRequest(prototype: IncomingMessage | ServerResponse): void {
-  const inherited = Object.getPrototypeOf(prototype);
-  prototype.emit = function (this: object, ...call: unknown[]): boolean {
-    const state = RequestState.of(this);
-    return state
-      ? runInRequest(state, () => inherited.emit.apply(this, call))
-      : inherited.emit.apply(this, call);
-  };
 }

@@ -3,6 +3,7 @@ import type { Span } from "@opentelemetry/api";
 import type { RequestFacts } from "../map/facts";
 
 const STATE = Symbol.for("reqhouse.request");
+const MAX_THROWN = 100;
 
 type Marked = { [STATE]?: RequestState };
 
@@ -21,7 +22,7 @@ export class RequestState {
   readonly startedAt = performance.now();
   span: Span | undefined = undefined;
   isFinished = false;
-  /** What the framework caught from the app's handlers, in order; one error may be listed twice. */
+  /** What the framework caught from the app's handlers, in order, each once. */
   thrown: Thrown[] | undefined = undefined;
   #slots: Map<object, unknown> | undefined = undefined;
 
@@ -48,7 +49,8 @@ export class RequestState {
 
   noteThrown(error: unknown): void {
     this.thrown ??= [];
-    if (this.thrown.length < 100) this.thrown.push({ error, offsetMs: this.elapsedMs() });
+    if (this.thrown.length >= MAX_THROWN || this.thrown.some((known) => known.error === error)) return;
+    this.thrown.push({ error, offsetMs: this.elapsedMs() });
   }
 
   /** A feature's own data for this request, made on first use. `create` is also its key, so keep it constant. */

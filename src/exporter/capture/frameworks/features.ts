@@ -1,3 +1,4 @@
 import type { FeatureFactory } from "../feature";
+import { settleRoute } from "./route";
 
-export const frameworkFeatures: FeatureFactory = () => [];
+export const frameworkFeatures: FeatureFactory = () => [{ onFinish: settleRoute }];

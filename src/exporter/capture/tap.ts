@@ -1,0 +1,47 @@
+// Ways to look at the calls of a method that leave its arguments, result and errors as they are.
+
+export type Method<Self> = (this: Self, ...args: unknown[]) => unknown;
+
+/** Puts `wrap(original)` in a method's place. An inherited original is looked up per call, as others replace it too. */
+export function wrapMethod<Self>(
+  target: object,
+  name: string,
+  wrap: (original: Method<Self>) => Method<Self>,
+): void {
+  const own = Object.getOwnPropertyDescriptor(target, name);
+  function inherited(this: Self, ...args: unknown[]): unknown {
+    return Object.getPrototypeOf(target)[name].apply(this, args);
+  }
+  const value = wrap(own ? Reflect.get(target, name) : inherited);
+  Object.defineProperty(target, name, {
+    value,
+    writable: true,
+    configurable: true,
+    enumerable: own?.enumerable ?? false,
+  });
+}
+
+/** Calls `observe`, which must not throw, with each chunk that is given to one of a stream's methods. */
+export function tapChunks(
+  stream: object,
+  methods: string[],
+  observe: (chunk: unknown, encoding: unknown) => void,
+): void {
+  for (const name of methods) {
+    wrapMethod(
+      stream,
+      name,
+      (original) =>
+        function (...args) {
+          observe(args[0], args[1]);
+          return original.apply(this, args);
+        },
+    );
+  }
+}
+
+/** 0 for what is no chunk, such as the callback in `end(callback)`. */
+export function chunkBytes(chunk: unknown, encoding: unknown): number {
+  if (typeof chunk !== "string") return ArrayBuffer.isView(chunk) ? chunk.byteLength : 0;
+  return Buffer.byteLength(chunk, typeof encoding === "string" ? (encoding as BufferEncoding) : "utf8");
+}

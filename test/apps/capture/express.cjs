@@ -1,0 +1,1 @@
+require("./express-routes.cjs")(require(process.env.EXPRESS)).listen(process.env.PORT, "127.0.0.1");

@@ -1,0 +1,4 @@
+import express from "express4";
+import buildApp from "./express-routes.cjs";
+
+buildApp(express).listen(process.env.PORT, "127.0.0.1");
