@@ -11,6 +11,7 @@ FROM requests AS r
 WHERE timestamp >= {from:DateTime64(3, 'UTC')} AND timestamp < {to:DateTime64(3, 'UTC')} AND is_bot
     AND (empty({service:Array(String)}) OR has({service:Array(String)}, service))
     AND (empty({environment:Array(String)}) OR has({environment:Array(String)}, environment))
+    AND (empty({endpoint:Array(String)}) OR has({endpoint:Array(String)}, endpoint))
 GROUP BY bot_name
 ORDER BY requests DESC, bot
 LIMIT {limit:UInt32}

@@ -16,6 +16,7 @@ WHERE timestamp >= {from:DateTime64(3, 'UTC')} AND timestamp < {to:DateTime64(3,
     AND ({include_bots:Bool} OR NOT is_bot) AND ({include_assets:Bool} OR NOT is_asset)
     AND (empty({service:Array(String)}) OR has({service:Array(String)}, service))
     AND (empty({environment:Array(String)}) OR has({environment:Array(String)}, environment))
+    AND (empty({endpoint:Array(String)}) OR has({endpoint:Array(String)}, endpoint))
 GROUP BY source, medium, campaign
 ORDER BY visitors DESC, views DESC, source, medium, campaign
 LIMIT {limit:UInt32}

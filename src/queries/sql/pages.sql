@@ -18,6 +18,7 @@ FROM (
         AND ({include_bots:Bool} OR NOT is_bot) AND ({include_assets:Bool} OR NOT is_asset)
         AND (empty({service:Array(String)}) OR has({service:Array(String)}, service))
         AND (empty({environment:Array(String)}) OR has({environment:Array(String)}, environment))
+        AND (empty({endpoint:Array(String)}) OR has({endpoint:Array(String)}, endpoint))
     GROUP BY path
 ) AS r
 WHERE ({path:String} = '' OR position(decodeURLComponent(r.path), decodeURLComponent({path:String})) > 0)
