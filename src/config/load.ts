@@ -31,9 +31,10 @@ export function loadConfig(options: ReqhouseConfig = {}): Config {
   const entries = layers
     .flatMap(({ values }) => Object.entries(values))
     .filter(([, value]) => value !== undefined);
-  const result = v.safeParse(configSchema, Object.fromEntries(entries), { abortEarly: true });
+  const result = v.safeParse(configSchema, Object.fromEntries(entries));
   if (!result.success) {
-    const [issue] = result.issues;
+    // A misspelt key is also a missing one, and its spelling is the more useful news.
+    const issue = result.issues.find(({ expected }) => expected === "never") ?? result.issues[0];
     const key = String(issue.path?.[0]?.key);
     throw new UsageError(`${layerOf(key).origin(key)}: ${describeIssue(issue)}`);
   }

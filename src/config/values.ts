@@ -23,14 +23,21 @@ export function converted<Input, Output>(
   );
 }
 
+/** Valibot would take an array for an object. */
+export function objectOnly<Schema extends v.GenericSchema>(
+  schema: Schema,
+): v.GenericSchema<v.InferInput<Schema>, v.InferOutput<Schema>> {
+  const refusal = v.custom<never>(() => false, "an object");
+  return v.lazy((input) => (isPlainObject(input) ? schema : refusal));
+}
+
+type Shape<Entries extends v.ObjectEntries> = v.StrictObjectSchema<Entries, undefined>;
+
 /** An object with only the given keys. */
 export function section<const Entries extends v.ObjectEntries>(
   entries: Entries,
-): v.StrictObjectSchema<Entries, v.ErrorMessage<v.StrictObjectIssue>> {
-  return v.strictObject(entries, (issue) => {
-    if (issue.expected === "never") return suggest(String(issue.input), Object.keys(entries));
-    return issue.expected === "Object" ? "an object" : "a value";
-  });
+): v.GenericSchema<v.InferInput<Shape<Entries>>, v.InferOutput<Shape<Entries>>> {
+  return objectOnly(v.strictObject(entries, (issue) => suggest(String(issue.input), Object.keys(entries))));
 }
 
 /** One of several shapes, chosen by looking at the input, so that an error speaks of the shape that was meant. */

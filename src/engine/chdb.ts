@@ -12,6 +12,7 @@ export class EngineUnavailableError extends Error {
 interface Ffi {
   DataType: Record<"I32" | "String" | "StringArray" | "External", number>;
   open(library: { library: string; path: string }): void;
+  isNullPointer(pointer: unknown): boolean;
   load<Result>(call: object): Result;
 }
 
@@ -33,9 +34,9 @@ export function libraryPath(): string {
   }
 }
 
-/** Resolves with ClickHouse's last error once it has shut down, or could not start. Throws if the library does not load. */
+/** Resolves once ClickHouse has ended, with the error that kept it from starting, if any. Throws if the library does not load. */
 export function runClickHouse(dataPath: string, configFile: string, protocols: string[]): Promise<string> {
-  const { DataType, open, load }: Ffi = require("ffi-rs");
+  const { DataType, open, load, isNullPointer }: Ffi = require("ffi-rs");
   const query = [...protocols.map((protocol) => `SYSTEM START LISTEN ${protocol}`), HOLDING_QUERY].join("; ");
   const argv = ["clickhouse", `--path=${dataPath}`, `--config-file=${configFile}`, `--query=${query}`];
   open({ library: "chdb", path: libraryPath() });
@@ -47,12 +48,10 @@ export function runClickHouse(dataPath: string, configFile: string, protocols: s
     paramsValue: [argv.length, argv],
     runInNewThread: true,
   });
-  // The holding query only ever ends in an error, so there is always a text.
-  const errorOf = {
-    library: "chdb",
-    funcName: "chdb_result_error",
-    retType: DataType.String,
-    paramsType: [DataType.External],
-  };
-  return ended.then((result) => load<string>({ ...errorOf, paramsValue: [result] }));
+  return ended.then((result) => {
+    const call = { library: "chdb", funcName: "chdb_result_error", paramsType: [DataType.External], paramsValue: [result] };
+    // Reading a null pointer as a string would crash.
+    const hasError = !isNullPointer(result) && !isNullPointer(load({ ...call, retType: DataType.External }));
+    return hasError ? load<string>({ ...call, retType: DataType.String }) : "";
+  });
 }

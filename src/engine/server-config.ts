@@ -20,7 +20,8 @@ export function serverConfig({ file, httpPort, memoryBytes, passwords }: ServerS
     listen_host: "127.0.0.1",
     http_port: httpPort,
     timezone: "UTC",
-    logger: { level: "error", console: 1 },
+    // Otherwise all of a container's memory, the app's too, would count against the cap.
+    memory_worker_use_cgroup: 0,
     max_server_memory_usage: memoryBytes,
     mark_cache_size: share(1 / 16),
     users_config: file,
@@ -52,7 +53,8 @@ function user(login: object, profile: string, grants: string[]): object {
   };
 }
 
-function element(name: string, content: unknown): string {
+/** An array repeats the element. */
+export function element(name: string, content: unknown): string {
   if (Array.isArray(content)) return content.map((item) => element(name, item)).join("");
   const inner =
     content instanceof Object

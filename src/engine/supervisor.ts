@@ -1,5 +1,5 @@
 // The embedded engine's process: runs ClickHouse, and stops it when no one has used it for a while.
-import { rmSync, writeFileSync } from "node:fs";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { createServer, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describeError } from "../config/errors";
@@ -10,7 +10,7 @@ import { enginePasswords, enginePath, randomSecret, readEngineState, writeEngine
 import { serverConfig } from "./server-config";
 
 const CHECK_INTERVAL_MS = 500;
-const SHUTDOWN_TIMEOUT_MS = 15_000;
+const SHUTDOWN_TIMEOUT_MS = 5000;
 
 type Answer = "ok" | "refused" | "failed";
 
@@ -19,6 +19,12 @@ async function freePort(): Promise<number> {
   const port = await listenOnLoopback(probe);
   await new Promise((resolve) => probe.close(resolve));
   return port;
+}
+
+/** Left by engines that were killed. */
+function removeOtherConfigs(dir: string, own: string): void {
+  const paths = readdirSync(enginePath(dir, "")).map((name) => enginePath(dir, name));
+  for (const path of paths) if (path.endsWith(".xml") && path !== own) rmSync(path, { force: true });
 }
 
 async function supervise({ dir, memory, idleTimeout }: EngineSettings): Promise<void> {
@@ -32,9 +38,13 @@ async function supervise({ dir, memory, idleTimeout }: EngineSettings): Promise<
   let lastUsedAt = performance.now();
   let stopping = false;
 
-  function exit(code: number): never {
+  function removeFiles(): void {
     rmSync(file, { force: true });
     if (readEngineState(dir)?.token === token) rmSync(enginePath(dir, "state.json"), { force: true });
+  }
+
+  function exit(code: number): never {
+    removeFiles();
     process.exit(code);
   }
 
@@ -64,7 +74,7 @@ async function supervise({ dir, memory, idleTimeout }: EngineSettings): Promise<
     stopping = true;
     if ((await ask(SHUTDOWN_QUERY)) !== "refused") await sleep(SHUTDOWN_TIMEOUT_MS);
     // process.exit() would wait for ClickHouse's thread. Acknowledged rows survive a kill.
-    rmSync(file, { force: true });
+    removeFiles();
     process.kill(process.pid, "SIGKILL");
   }
 
@@ -79,6 +89,7 @@ async function supervise({ dir, memory, idleTimeout }: EngineSettings): Promise<
     exit(EXIT_UNSUPPORTED);
   }
   while ((await ask("SELECT 1")) !== "ok") await sleep(25);
+  removeOtherConfigs(dir, file);
 
   const control = createControlServer(token, (request, socket) => {
     if (request === "stop") void stop();

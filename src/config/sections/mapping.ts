@@ -7,6 +7,7 @@ import {
   isPlainObject,
   list,
   method,
+  objectOnly,
   oneOf,
   pattern,
   routeSelector,
@@ -89,7 +90,7 @@ export const mappingKeys = {
     [],
   ),
   traits: v.optional(list(section({ match: pattern, name: text })), []),
-  durationTags: v.optional(v.record(text, durationRange, "an object of tag names and ranges"), {
+  durationTags: v.optional(objectOnly(v.record(text, durationRange)), {
     fast: { lt: 250 },
     normal: { gte: 250, lt: 500 },
     slow: { gte: 500, lt: 1000 },

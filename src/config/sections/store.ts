@@ -36,6 +36,9 @@ const clusterByName = v.pipe(
   v.transform((name): Cluster => ({ name })),
 );
 
+/** Idle, the engine already holds about half of this. */
+const engineMemory = v.pipe(size, v.minValue(2 ** 29, 'at least "512MB"'));
+
 export const storeKeys = {
   dir: v.optional(text, ".reqhouse"),
   clickhouseUrl: v.optional(serverUrl),
@@ -45,7 +48,7 @@ export const storeKeys = {
   /** With `false`, requests are observed (for stats lines) and nothing is stored. */
   storage: v.optional(flag, true),
   engine: v.optional(
-    section({ memory: v.optional(size, "2GB"), idleTimeout: v.optional(duration, "10s") }),
+    section({ memory: v.optional(engineMemory, "2GB"), idleTimeout: v.optional(duration, "10s") }),
     {},
   ),
 };

@@ -1,0 +1,73 @@
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { holdingProcess } from "../../dist/engine/connection.js";
+import { applyRetention } from "../../dist/schema/retention.js";
+import { fixtureApp, sandbox } from "../support/sandbox.mjs";
+import { seedRequests } from "../support/seed.mjs";
+import { startShards } from "../support/shards.mjs";
+import { eventually } from "../support/wait.mjs";
+
+let pair;
+beforeAll(async () => {
+  pair = await startShards();
+});
+afterAll(() => pair.close());
+
+/** A sandbox whose database is on the two shards. */
+function shardedSandbox() {
+  const box = sandbox({ config: { cluster: pair.cluster } });
+  box.url = `${pair.shards[0].origin}/${box.database}`;
+  box.env.REQHOUSE_CLICKHOUSE_URL = box.url;
+  box.openStore({ cluster: pair.cluster });
+  return box;
+}
+
+const rowsPerShard = async (box, from) =>
+  (await box.sql(`SELECT count() AS n FROM ${from} GROUP BY _shard_num ORDER BY _shard_num`)).map(({ n }) => n);
+
+test("duplicates meet on one shard, and retention reaches both", async () => {
+  const box = shardedSandbox();
+  const requests = Array.from({ length: 10 }, (_, n) => ({ nonce: `000000000000000${n}`, timestamp: Date.now() - n * 86_400_000 }));
+  for (const _ of [1, 2]) await seedRequests(box, requests);
+  expect(await rowsPerShard(box, "request_rows FINAL")).toEqual([5, 5]);
+  await box.requests(10);
+
+  await holdingProcess(applyRetention(box.store, "test-app", { requests: 3.5 * 86_400_000 }));
+  await box.requests(4);
+  await box.store.alter(`OPTIMIZE TABLE ${box.store.layout.stored("request_rows")} FINAL`);
+  expect(await rowsPerShard(box, "request_rows")).toEqual([2, 2]);
+});
+
+test("with one shard down, requests wait and reports fail rather than undercount", async () => {
+  const box = shardedSandbox();
+  const app = await box.startApp(fixtureApp("plain.cjs"));
+  const browse = async () => {
+    for (let n = 0; n < 40; n++) expect((await app.send(`/items/${n}`)).status).toBe(200);
+  };
+  await browse();
+  await box.requests(40);
+
+  await pair.shards[1].kill();
+  await browse();
+  await eventually(() => app.stderr !== "");
+  expect(await box.cli(["query", "endpoints"])).toMatchObject({ code: 1, stdout: "" });
+  await browse();
+
+  await pair.shards[1].start();
+  await box.requests(120);
+  for (const rollup of ["endpoint_rollup", "service_rollup"]) {
+    expect(await box.sql(`SELECT sum(requests) AS n FROM ${rollup}`), rollup).toEqual([{ n: 120 }]);
+  }
+});
+
+test("ClickHouse parses the replicated ON CLUSTER form of every statement", async () => {
+  const box = sandbox({ config: { cluster: "main" } });
+  const statements = (await box.cli(["migrate", "--print"])).stdout.split(";\n").filter((sql) => sql.trim());
+  const creations = statements.filter((sql) => sql.trim().startsWith("CREATE"));
+  expect(creations.length).toBeGreaterThan(25);
+  for (const sql of creations) {
+    const [{ parsed }] = await box.sql("SELECT formatQuerySingleLine({sql:String}) AS parsed", { sql });
+    expect(parsed).toContain("ON CLUSTER main");
+    if (parsed.startsWith("CREATE TABLE")) expect(parsed).toMatch(/ENGINE = (Replicated\w*MergeTree\('\/clickhouse|Distributed\('main')/);
+    if (parsed.startsWith("CREATE MATERIALIZED")) expect(parsed).toMatch(/TO \w+_local .* FROM \w+_local /);
+  }
+});

@@ -1,0 +1,110 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { holdingProcess } from "../../dist/engine/connection.js";
+import { latestVersion } from "../../dist/schema/migrations.js";
+import * as tables from "../../dist/schema/tables.js";
+import { fixtureApp, sandbox } from "../support/sandbox.mjs";
+import { seedRequests } from "../support/seed.mjs";
+import { eventually } from "../support/wait.mjs";
+
+const definitions = (box) =>
+  box.sql(`SELECT name, replaceAll(create_table_query, currentDatabase(), '') AS sql
+           FROM system.tables WHERE database = currentDatabase() ORDER BY name`);
+
+test("many processes migrate an empty database at once", async () => {
+  const box = sandbox();
+  const runs = await Promise.all(Array.from({ length: 5 }, () => box.cli(["migrate"])));
+  expect(runs.map(({ code, stderr }) => code || stderr.includes("schema version"))).toEqual(
+    Array(5).fill(true),
+  );
+  const [{ rows, versions }] = await box.sql(
+    "SELECT count() AS rows, uniqExact(version) AS versions FROM schema_migrations",
+  );
+  expect([rows, versions]).toEqual([latestVersion(), latestVersion()]);
+  expect((await box.cli(["migrate"])).stderr).toMatch(/^Already at/);
+});
+
+test("migrate --print changes nothing, and its SQL makes the same schema", async () => {
+  const [byHand, usual] = [sandbox(), sandbox()];
+  const { stdout, code } = await byHand.cli(["migrate", "--print"]);
+  expect(code).toBe(0);
+  expect(await usual.sql(`SELECT name FROM system.databases WHERE name = '${byHand.database}'`)).toEqual([]);
+
+  const [createDatabase, , ...statements] = stdout.split(";\n").filter((sql) => sql.trim());
+  await (await usual.store.server()).writer.command({ query: createDatabase });
+  const { writer } = await byHand.store.connection.server();
+  for (const query of statements) await writer.command({ query });
+  expect(await holdingProcess(byHand.store.migrate())).toEqual([]);
+  expect(await definitions(byHand)).toEqual(await definitions(usual));
+});
+
+test("a database newer than the code is refused untouched", async () => {
+  const box = sandbox({ config: { retention: "1d" } });
+  await box.store.alter("INSERT INTO schema_migrations (version) VALUES (999)");
+  const before = await definitions(box);
+  for (const command of [["migrate"], ["query", "endpoints"]]) {
+    const { code, stderr } = await box.cli(command);
+    expect(code).toBe(1);
+    expect(stderr).toMatch(/^reqhouse: .*schema version 999.*upgrade reqhouse\n$/);
+  }
+  const app = await box.startApp(fixtureApp("plain.cjs"));
+  expect((await app.send("/")).text).toBe("ok");
+  await eventually(() => app.stderr.includes("schema version 999"));
+  expect(await definitions(box)).toEqual(before);
+  await box.requests(0);
+});
+
+test("the encoder writes every column that has no default", async () => {
+  const box = sandbox();
+  const described = Object.values(tables).filter((table) => table.columns);
+  expect(described.length).toBeGreaterThan(5);
+  for (const { name, columns } of described) {
+    const stored = await box.sql(
+      "SELECT name FROM system.columns WHERE database = currentDatabase() AND table = {name:String} AND default_kind = ''",
+      { name },
+    );
+    expect([...columns].sort(), name).toEqual(stored.map((column) => column.name).sort());
+  }
+});
+
+test("any text and number comes back from ClickHouse as it went in", async () => {
+  const box = sandbox();
+  const text = fc.oneof(
+    fc.string({ unit: "binary", maxLength: 90 }),
+    fc.constantFrom("\ud83d", "a\0b", "'\\", "x".repeat(200)),
+  );
+  const request = fc.record({
+    userId: text,
+    note: text,
+    responseBytes: fc.maxSafeNat(),
+    traceId: fc.stringMatching(/^[0-9a-f]{32}$/),
+  });
+  const samples = fc.sample(request, { seed: 3, numRuns: 300 });
+  const start = Date.now() - 60_000;
+  await seedRequests(
+    box,
+    samples.map(({ note, ...rest }, at) => ({ ...rest, tags: { note }, timestamp: start + at })),
+  );
+
+  const rows = await box.sql("SELECT *, toString(response_bytes) AS bytes FROM requests ORDER BY timestamp");
+  expect(rows.map((row) => [row.user_id, row.tags.note, row.bytes, row.trace_id])).toEqual(
+    samples.map((sample) => [
+      sample.userId.toWellFormed(),
+      sample.note.toWellFormed(),
+      String(sample.responseBytes),
+      sample.traceId,
+    ]),
+  );
+  expect(rows.map(({ id }) => Number.parseInt(id.slice(0, 16), 16))).toEqual(
+    samples.map((_, at) => start + at),
+  );
+});
+
+test("the view shows a row stored twice once, before any merge", async () => {
+  const box = sandbox();
+  await box.store.alter("SYSTEM STOP MERGES request_rows");
+  const request = { timestamp: Date.now() - 1000, nonce: "00000000000000ab" };
+  for (const _ of [1, 2]) await seedRequests(box, [request]);
+  expect(await box.sql("SELECT count() AS n FROM request_rows")).toEqual([{ n: 2 }]);
+  expect((await box.requests(1))[0].id).toMatch(/^[0-9a-f]{16}00000000000000ab$/);
+});

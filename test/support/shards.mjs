@@ -1,0 +1,61 @@
+// Two real ClickHouse processes that know each other as the shards of the cluster "pair".
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { element } from "../../dist/engine/server-config.js";
+import { accepts } from "./http.mjs";
+import { ROOT } from "./sandbox.mjs";
+import { eventually, freePort } from "./wait.mjs";
+
+const RUN = `require(process.argv[1]).runClickHouse(process.argv[2], process.argv[3], ["HTTP", "TCP"])`;
+
+export async function startShards() {
+  const root = mkdtempSync(join(tmpdir(), "reqhouse-shards-"));
+  const ports = [];
+  for (const _ of [0, 1]) ports.push({ http: await freePort(), tcp: await freePort() });
+  const shard = ports.map(({ tcp }) => ({ replica: { host: "127.0.0.1", port: tcp } }));
+
+  const shards = ports.map(({ http, tcp }, index) => {
+    const dir = join(root, String(index));
+    const file = join(dir, "config.xml");
+    const user = { password: "", networks: { ip: "127.0.0.1" }, profile: "default", quota: "default" };
+    mkdirSync(dir);
+    writeFileSync(
+      file,
+      element("clickhouse", {
+        listen_host: "127.0.0.1",
+        http_port: http,
+        tcp_port: tcp,
+        // Not UTC, as many servers are not.
+        timezone: "Asia/Tokyo",
+        remote_servers: { pair: { shard } },
+        users_config: file,
+        profiles: { default: {} },
+        quotas: { default: {} },
+        users: { default: user },
+      }),
+    );
+    let child;
+    return {
+      origin: `http://127.0.0.1:${http}`,
+      async start() {
+        child = spawn(process.execPath, ["-e", RUN, join(ROOT, "dist/engine/chdb.js"), join(dir, "data"), file], { stdio: "ignore" });
+        await eventually(() => accepts(tcp));
+      },
+      async kill() {
+        if (child.kill("SIGKILL")) await once(child, "exit");
+      },
+    };
+  });
+  await Promise.all(shards.map((node) => node.start()));
+  return {
+    shards,
+    cluster: { name: "pair", nodes: shards.map(({ origin }) => origin) },
+    async close() {
+      await Promise.all(shards.map((node) => node.kill()));
+      rmSync(root, { recursive: true, force: true });
+    },
+  };
+}
