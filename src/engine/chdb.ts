@@ -49,7 +49,12 @@ export function runClickHouse(dataPath: string, configFile: string, protocols: s
     runInNewThread: true,
   });
   return ended.then((result) => {
-    const call = { library: "chdb", funcName: "chdb_result_error", paramsType: [DataType.External], paramsValue: [result] };
+    const call = {
+      library: "chdb",
+      funcName: "chdb_result_error",
+      paramsType: [DataType.External],
+      paramsValue: [result],
+    };
     // Reading a null pointer as a string would crash.
     const hasError = !isNullPointer(result) && !isNullPointer(load({ ...call, retType: DataType.External }));
     return hasError ? load<string>({ ...call, retType: DataType.String }) : "";

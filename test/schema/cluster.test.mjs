@@ -22,11 +22,16 @@ function shardedSandbox() {
 }
 
 const rowsPerShard = async (box, from) =>
-  (await box.sql(`SELECT count() AS n FROM ${from} GROUP BY _shard_num ORDER BY _shard_num`)).map(({ n }) => n);
+  (await box.sql(`SELECT count() AS n FROM ${from} GROUP BY _shard_num ORDER BY _shard_num`)).map(
+    ({ n }) => n,
+  );
 
 test("duplicates meet on one shard, and retention reaches both", async () => {
   const box = shardedSandbox();
-  const requests = Array.from({ length: 10 }, (_, n) => ({ nonce: `000000000000000${n}`, timestamp: Date.now() - n * 86_400_000 }));
+  const requests = Array.from({ length: 10 }, (_, n) => ({
+    nonce: `000000000000000${n}`,
+    timestamp: Date.now() - n * 86_400_000,
+  }));
   for (const _ of [1, 2]) await seedRequests(box, requests);
   expect(await rowsPerShard(box, "request_rows FINAL")).toEqual([5, 5]);
   await box.requests(10);
@@ -67,7 +72,8 @@ test("ClickHouse parses the replicated ON CLUSTER form of every statement", asyn
   for (const sql of creations) {
     const [{ parsed }] = await box.sql("SELECT formatQuerySingleLine({sql:String}) AS parsed", { sql });
     expect(parsed).toContain("ON CLUSTER main");
-    if (parsed.startsWith("CREATE TABLE")) expect(parsed).toMatch(/ENGINE = (Replicated\w*MergeTree\('\/clickhouse|Distributed\('main')/);
+    if (parsed.startsWith("CREATE TABLE"))
+      expect(parsed).toMatch(/ENGINE = (Replicated\w*MergeTree\('\/clickhouse|Distributed\('main')/);
     if (parsed.startsWith("CREATE MATERIALIZED")) expect(parsed).toMatch(/TO \w+_local .* FROM \w+_local /);
   }
 });

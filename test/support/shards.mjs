@@ -41,7 +41,11 @@ export async function startShards() {
     return {
       origin: `http://127.0.0.1:${http}`,
       async start() {
-        child = spawn(process.execPath, ["-e", RUN, join(ROOT, "dist/engine/chdb.js"), join(dir, "data"), file], { stdio: "ignore" });
+        child = spawn(
+          process.execPath,
+          ["-e", RUN, join(ROOT, "dist/engine/chdb.js"), join(dir, "data"), file],
+          { stdio: "ignore" },
+        );
         await eventually(() => accepts(tcp));
       },
       async kill() {
