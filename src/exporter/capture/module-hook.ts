@@ -2,7 +2,7 @@
 import Module from "node:module";
 import { guard } from "../report";
 
-/** May change `module.exports`, but that only reaches those who require the module later. */
+/** May replace `module.exports`. For a module that was loaded already, that only reaches those who require it later. */
 export type ModuleListener = (module: NodeJS.Module) => void;
 
 const watchers: { file: RegExp; listener: ModuleListener }[] = [];
@@ -12,12 +12,14 @@ function notify(module: NodeJS.Module, candidates: typeof watchers): void {
   for (const { file, listener } of candidates) if (file.test(path)) guard(() => listener(module));
 }
 
+/** Not `load`, which ends by handing the exports to an importing ES module, too early for a listener to replace them. */
 function hookLoader(): void {
-  const prototype = Module.prototype as unknown as { load(filename: string): void };
-  const { load } = prototype;
-  prototype.load = function (this: NodeJS.Module, ...args): void {
-    load.apply(this, args);
+  const prototype = Module.prototype as unknown as { _compile(...args: unknown[]): unknown };
+  const compile = prototype._compile;
+  prototype._compile = function (this: NodeJS.Module, ...args): unknown {
+    const result = compile.apply(this, args);
     notify(this, watchers);
+    return result;
   };
 }
 

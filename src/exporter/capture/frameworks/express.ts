@@ -125,3 +125,12 @@ export function hookRouters(router: object | null): void {
       },
   );
 }
+
+/** Does nothing for a listener that is no Express app. */
+export function hookExpressApp(listener: object): void {
+  const app = listener as { handle?: unknown; lazyrouter?: unknown; _router?: Router; router?: Router };
+  if (!app.handle) return;
+  // In Express 4 it is an error to read `router`.
+  const router = app.lazyrouter ? app._router : app.router;
+  if (Array.isArray(router?.stack)) hookRouters(router);
+}

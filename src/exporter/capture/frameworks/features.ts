@@ -1,4 +1,22 @@
+import type { Server } from "node:net";
 import type { FeatureFactory } from "../feature";
+import type { RequestState } from "../request-state";
+import { hookExpressApp } from "./express";
+import { hookImportedHono } from "./hono";
+import { readNextRoute } from "./next";
 import { settleRoute } from "./route";
 
-export const frameworkFeatures: FeatureFactory = () => [{ onFinish: settleRoute }];
+export const frameworkFeatures: FeatureFactory = () => {
+  hookImportedHono();
+  const knownServers = new WeakSet<Server>();
+
+  /** A bundled Express is never loaded as a module, but its app is the server's listener. */
+  function findBundledExpress({ request }: RequestState): void {
+    const server = (request?.socket as { server?: Server } | undefined)?.server;
+    if (!server || knownServers.has(server)) return;
+    knownServers.add(server);
+    for (const listener of server.listeners("request")) hookExpressApp(listener);
+  }
+
+  return [{ onStart: findBundledExpress, onFinish: readNextRoute }, { onFinish: settleRoute }];
+};

@@ -1,0 +1,15 @@
+import type { RequestState } from "../request-state";
+import { noteRoute, type Params } from "./route";
+
+const REQUEST_META = Symbol.for("NextInternalRequestMeta");
+
+interface RequestMeta {
+  match?: { definition?: { pathname?: string }; params?: Params };
+}
+
+/** Next.js leaves the page or route handler that it chose on the request. */
+export function readNextRoute(state: RequestState): void {
+  const match = (state.request as { [REQUEST_META]?: RequestMeta } | undefined)?.[REQUEST_META]?.match;
+  const template = match?.definition?.pathname;
+  if (template) noteRoute(state, { template, params: match?.params, wasPassedOn: () => false });
+}
