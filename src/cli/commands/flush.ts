@@ -1,7 +1,19 @@
 import { Command } from "commander";
+import { resolveIdentity } from "../../config/identity";
+import { loadConfig } from "../../config/load";
+import { drainSpools } from "../../exporter/deliver/drain";
+import { type Format, formatOption, printRows, say } from "../output";
+import { withStore } from "../with-store";
 
 export function flushCommand(): Command {
-  return new Command("flush").action(() => {
-    throw new Error("this command is not built yet");
-  });
+  return new Command("flush")
+    .description("deliver all that waits on disk and in Redis, and return once it can be queried")
+    .addOption(formatOption())
+    .action(async ({ format }: { format: Format }) => {
+      const config = loadConfig();
+      const { service } = resolveIdentity(config);
+      const delivered = await withStore(config, (store) => drainSpools(config, store, service));
+      if (format === "table") say(`Delivered ${delivered} request(s).`);
+      else printRows([{ delivered }], format);
+    });
 }

@@ -1,0 +1,36 @@
+// A short-lived process that delivers what an app left in its spool when it ended.
+import { existsSync, rmSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Store } from "../../schema/store";
+import type { Errand } from "./errand";
+import { Sender } from "./sender";
+import { Spool } from "./spool";
+
+const LIFETIME_MS = 60_000;
+const PAUSES_MS = [0, 500, 2000];
+
+async function run({ config, service, temporaryDir }: Errand): Promise<void> {
+  const dir = temporaryDir ?? config.dir;
+  const startedAt = Date.now();
+  const leaveIfPointless = (): void => {
+    if (!existsSync(dir) || Date.now() - startedAt > LIFETIME_MS) process.exit(1);
+  };
+  leaveIfPointless();
+  setInterval(leaveIfPointless, 50);
+  const sender = new Sender(config, new Store(config), new Spool({ ...config, dir }), { service });
+  for (const pause of PAUSES_MS) {
+    await sleep(pause);
+    try {
+      await sender.sendAll();
+    } catch {
+      continue;
+    }
+    if (temporaryDir) rmSync(temporaryDir, { recursive: true, force: true });
+    process.exit(0);
+  }
+  // It all stays in the spool for the next process.
+  process.exit(1);
+}
+
+process.title = "reqhouse-courier";
+void run(JSON.parse(String(process.env.REQHOUSE_ERRAND)));

@@ -1,0 +1,106 @@
+import { utimesSync } from "node:fs";
+import { readFile, rm } from "node:fs/promises";
+import { errorCode } from "../../config/errors";
+import type { Batch, BatchLabel } from "./batch-format";
+import { firstShipment, SHIPMENT_LIMIT, type Shipment } from "./shipment";
+import {
+  diskUse,
+  finish,
+  idleMs,
+  listItems,
+  pack,
+  type SpoolItem,
+  spoolPath,
+  unlessGone,
+  unlinkBatch,
+  writeBatch,
+} from "./spool-folder";
+
+/** After this long untouched, an item is taken to be left by a dead process. */
+const ABANDONED_MS = { draft: 60_000, packing: 2000, shipment: 3000 } as const;
+
+/** The batches that wait in a data directory, shared by all its processes. */
+export class DiskSpool {
+  readonly #dir: string;
+  readonly #folder: string;
+  readonly #maxSize: number;
+  /** The ids of batches that this process has written since it last packed a shipment. */
+  readonly #fresh = new Set<string>();
+  #lastTaken: string | undefined;
+
+  constructor(dir: string, maxSize: number) {
+    this.#dir = dir;
+    this.#folder = spoolPath(dir);
+    this.#maxSize = maxSize;
+  }
+
+  list(): SpoolItem[] {
+    return listItems(this.#folder);
+  }
+
+  /** False if there is no room. Throws if the directory cannot be written. */
+  put(batch: Batch, evenIfFull = false): boolean {
+    const items = this.list();
+    if (!evenIfFull && diskUse([...items, batch.label]) > this.#maxSize) return false;
+    // Through an outage this keeps the folder quick to list.
+    const loose = items.filter(({ stage }) => stage === "batch");
+    if (loose.length >= SHIPMENT_LIMIT.batches) this.#pack(loose);
+    writeBatch(this.#dir, batch);
+    this.#fresh.add(batch.label.id);
+    return true;
+  }
+
+  /** False if it is too late to take the batch back. */
+  withdraw(label: BatchLabel): boolean {
+    this.#fresh.delete(label.id);
+    return unlinkBatch(this.#folder, label);
+  }
+
+  /**
+   * The oldest shipment of batches sealed by `until`. Two processes may safely send the same one, so leaving
+   * alone what another has just touched only saves work, and an impatient caller does not.
+   */
+  async take(until: number, isImpatient: boolean): Promise<Shipment | undefined> {
+    const items = this.#recover().filter(({ sealedAt }) => sealedAt <= until);
+    const waiting = items.find(
+      (item) =>
+        item.stage === "shipment" &&
+        (isImpatient || item.id === this.#lastTaken || idleMs(item) > ABANDONED_MS.shipment),
+    );
+    const fresh = new Set(waiting ? [] : this.#fresh);
+    const item = waiting ?? this.#pack(items.filter(({ stage }) => stage === "batch"));
+    if (!item) return undefined;
+    this.#lastTaken = item.id;
+    unlessGone(() => utimesSync(item.path, new Date(), new Date()));
+    const members = listItems(item.path);
+    return {
+      batches: await readBatches(members),
+      isFresh: members.every(({ id }) => fresh.has(id)),
+      remove: () => rm(item.path, { recursive: true, force: true }),
+    };
+  }
+
+  #pack(loose: SpoolItem[]): SpoolItem | undefined {
+    this.#fresh.clear();
+    return loose.length > 0 ? pack(this.#folder, firstShipment(loose)) : undefined;
+  }
+
+  #recover(): SpoolItem[] {
+    return this.list().flatMap((item) => {
+      if (item.stage !== "draft" && item.stage !== "packing") return item;
+      return idleMs(item) > ABANDONED_MS[item.stage] ? (finish(this.#folder, item) ?? []) : item;
+    });
+  }
+}
+
+/** None if one is missing: another process has then delivered them all, and is removing them. */
+export async function readBatches(items: SpoolItem[]): Promise<Batch[]> {
+  const batches: Batch[] = [];
+  try {
+    for (const label of items) batches.push({ label, bytes: await readFile(label.path) });
+  } catch (error) {
+    if (errorCode(error) === "ENOENT") return [];
+    throw error;
+  }
+  return batches;
+}
