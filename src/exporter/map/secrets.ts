@@ -1,17 +1,74 @@
+// Every way in (live requests, spans, log files, pushed entries) removes secrets here.
 import type { Config } from "../../config/schema";
 import type { RequestFacts } from "./facts";
+import { FoundValues } from "./redaction/found-values";
+import { valueFinder } from "./redaction/known-values";
+import { findNamedValues, holdsSecret } from "./redaction/named-values";
+import { secretNameTest } from "./redaction/names";
+import { maskRanges, type Range } from "./redaction/ranges";
+import { type Place, REFERRER, rewriteTexts, TARGET } from "./redaction/request-texts";
+import { SecretRoutes } from "./redaction/route-params";
 
-export const REDACTED = "[REDACTED]";
+export { REDACTED } from "./redaction/ranges";
 
-const SECRET_PARAMETER = /([?&;#][^=&#]*(?:token|secret|passw|api_?key|signature)[^=&#]*=)[^&#]*/gi;
+/** After "token:" in a sentence comes a word like "expired", which is masked there but not hunted elsewhere. */
+const WORD_IN_A_SENTENCE = /^ [A-Za-z][a-z]{0,11}\.?$/;
+
+/** Cleans one URL, absolute or not, and leaves the rest of it exactly as it is. */
+export function urlCleaner(config: Config): (url: string) => string {
+  const isSecret = secretNameTest(config.secrets);
+  return (url) => maskRanges(url, findNamedValues(url, "url", isSecret));
+}
 
 /** Removes secrets from the facts in place. It runs before anything is derived from them or cut. */
-export function secretRemover(_config: Config): (facts: RequestFacts) => void {
-  const clean = (url: string): string => url.replace(SECRET_PARAMETER, `$1${REDACTED}`);
+export function secretRemover(config: Config): (facts: RequestFacts) => void {
+  const isSecret = secretNameTest(config.secrets);
+  const routes = new SecretRoutes(isSecret);
+
   return (facts) => {
-    facts.target = clean(facts.target);
-    const referer = facts.header("referer");
-    // The headers are the app's own object.
-    if (referer !== clean(referer)) facts.headers = { ...facts.headers, referer: clean(referer) };
+    const inPath = routes.findInTarget(facts);
+    const findByName = (text: string, place: Place): Range[] => {
+      if (place.name !== undefined && isSecret(place.name) && holdsSecret(text))
+        return [{ start: 0, end: text.length }];
+      const ranges = place.syntax ? findNamedValues(text, place.syntax, isSecret) : [];
+      if (place === TARGET) return ranges.concat(inPath);
+      return place === REFERRER ? ranges.concat(routes.findInUrl(text)) : ranges;
+    };
+
+    const found = new FoundValues();
+    if (hasDetails(facts)) found.addHeaders(facts.headers, isSecret);
+    let isClean = facts.secrets.length === 0 && found.values.size === 0;
+    rewriteTexts(facts, (text, place) => {
+      if (text === "") return text;
+      for (const { start, end } of findByName(text, place)) {
+        isClean = false;
+        if (place.name?.endsWith("cookie")) found.addCookies(text, isSecret);
+        else if (!WORD_IN_A_SENTENCE.test(text.slice(Math.max(0, start - 1), end)))
+          found.addWithParts(text.slice(start, end));
+      }
+      return text;
+    });
+    if (isClean) return;
+
+    const findValues = valueFinder([...facts.secrets, ...found.values]);
+    rewriteTexts(facts, (text, place) =>
+      text === "" ? text : maskRanges(text, findByName(text, place).concat(findValues(text, place.isCut))),
+    );
+    if (facts.secrets.length > 0) removeFromHeaders(facts);
   };
+}
+
+/** Whether the app added anything that could repeat a header. */
+function hasDetails({ entries, payload, tags, userId, events, visits }: RequestFacts): boolean {
+  return entries.length + events.length + visits.length > 0 || Boolean(payload ?? tags ?? userId);
+}
+
+/** Only what the app asked for: a client must not be able to blank its address by sending it as a token. */
+function removeFromHeaders(facts: RequestFacts): void {
+  const findValues = valueFinder(facts.secrets);
+  const clean = (text: string): string => maskRanges(text, findValues(text));
+  facts.headers = Object.fromEntries(
+    Object.keys(facts.headers).map((name) => [name, clean(facts.header(name))]),
+  );
+  facts.peerAddress = clean(facts.peerAddress);
 }
