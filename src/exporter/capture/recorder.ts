@@ -66,6 +66,11 @@ export class EntryRecorder implements Recorder {
     if (state) guard(() => this.add(state.facts, entry, state.elapsedMs() - (Number(entry.durationMs) || 0)));
   }
 
+  /** Whether the request's next entry is kept on its own. */
+  hasRoom(facts: RequestFacts): boolean {
+    return (this.#tallies.get(facts)?.kept ?? 0) < this.#maxPerRequest;
+  }
+
   /** Gives the entry that now stands for it: its own, or past the cap the sum of those with its name. */
   add(facts: RequestFacts, input: RecorderEntry, offsetMs: number): Entry {
     const name = toText(input.name);

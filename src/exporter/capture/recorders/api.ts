@@ -1,1 +1,2 @@
-export {};
+export { recordCacheRead } from "./in-process-cache";
+export { measure } from "./measure";

@@ -1,0 +1,46 @@
+// Which file of which library calls for which instrumentation. None is loaded before the app loads its library.
+import type { Config } from "../../../../config/schema";
+import { watchModules } from "../../module-hook";
+import type { ClientSpans } from "../client-spans";
+import { watchNodeHttp } from "./node-http";
+import type { DriverSetup } from "./standard";
+import { watchUndici } from "./undici";
+import { bindCallbacks } from "./wrap";
+
+interface Driver {
+  instrument(module: NodeJS.Module, setup: DriverSetup): void;
+}
+
+function watch(file: string, listener: (module: NodeJS.Module) => void): void {
+  watchModules(new RegExp(`/node_modules/${file}\\.js$`), listener);
+}
+
+export function watchDrivers({ queries, cache, calls }: Config["recorders"], spans: ClientSpans): void {
+  const setup = { spans, values: queries !== false && queries.values };
+  const instrument = (file: string, load: () => Driver): void =>
+    watch(file, (module) => load().instrument(module, setup));
+
+  if (queries) {
+    instrument("pg/lib/(?:native/)?client", () => require("./pg"));
+    watch("pg-pool/index", ({ exports }) => bindCallbacks(exports.prototype, "connect"));
+    instrument("mysql2/lib/connection", () => require("./mysql2"));
+    watch("mysql2/lib/pool", ({ exports }) => bindCallbacks(exports.prototype, "getConnection", "query"));
+    instrument("mongodb/lib/cmap/connection", () => require("./mongodb"));
+    watch("mongodb/lib/cmap/connection_pool", ({ exports }) =>
+      bindCallbacks(exports.ConnectionPool.prototype, "checkOut"),
+    );
+  }
+  if (cache) {
+    watch("ioredis/built/[Cc]ommand", (module) =>
+      (require("./ioredis") as typeof import("./ioredis")).markSenders(module),
+    );
+    instrument("ioredis/built/(?:Redis|redis/index)", () => require("./ioredis"));
+    instrument("@redis/client/dist/lib/(?:client/index|(?:client|cluster)/multi-command)", () =>
+      require("./node-redis"),
+    );
+  }
+  if (calls) {
+    watchNodeHttp(spans);
+    watchUndici(spans);
+  }
+}

@@ -1,0 +1,43 @@
+import type { Entry, RequestFacts } from "../../map/facts";
+import { EntryRecorder, type RecorderEntry } from "../recorder";
+
+export interface Limits {
+  maxPerRequest: number;
+  /** In milliseconds. */
+  keep?: number | undefined;
+}
+
+/** Past the cap it sums entries by name and flags, so that counting by a flag stays exact. */
+export class FlaggedRecorder {
+  readonly #kind: string;
+  readonly #keep: string | undefined;
+  readonly #kept: EntryRecorder;
+  readonly #sums = new Map<string, EntryRecorder>();
+
+  constructor(kind: string, { maxPerRequest, keep }: Limits) {
+    this.#kind = kind;
+    this.#keep = keep === undefined ? undefined : `${keep}ms`;
+    this.#kept = new EntryRecorder({ kind, keep: this.#keep, maxPerRequest });
+  }
+
+  hasRoom(facts: RequestFacts): boolean {
+    return this.#kept.hasRoom(facts);
+  }
+
+  add(facts: RequestFacts, input: RecorderEntry, offsetMs: number): Entry {
+    return this.hasRoom(facts) ? this.#kept.add(facts, input, offsetMs) : this.sum(facts, input, offsetMs);
+  }
+
+  sum(facts: RequestFacts, input: RecorderEntry, offsetMs: number): Entry {
+    const flags = input.flags ?? [];
+    const key = flags.join();
+    let sums = this.#sums.get(key);
+    if (!sums) {
+      sums = new EntryRecorder({ kind: this.#kind, keep: this.#keep, maxPerRequest: 0 });
+      this.#sums.set(key, sums);
+    }
+    const entry = sums.add(facts, input, offsetMs);
+    entry.flags = ["summed", ...flags];
+    return entry;
+  }
+}

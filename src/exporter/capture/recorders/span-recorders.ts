@@ -1,0 +1,54 @@
+// Hands each span to the recorder that its attributes call for. The preload and ReqhouseExporter share it.
+import { SpanKind, SpanStatusCode } from "@opentelemetry/api";
+import type { ReadableSpan } from "@opentelemetry/sdk-trace-base";
+import type { Config } from "../../../config/schema";
+import type { RequestFacts } from "../../map/facts";
+import { systemOf, textOf } from "./attributes";
+import { CacheRecorder } from "./cache";
+import { CallRecorder } from "./calls";
+import type { ChildSpan, Operation } from "./operation";
+import { QueryRecorder } from "./queries";
+
+const CACHE_SYSTEMS = new Set(["redis", "valkey", "memcached"]);
+
+export function toMilliseconds([seconds, nanoseconds]: readonly [number, number]): number {
+  return seconds * 1e3 + nanoseconds / 1e6;
+}
+
+export function childSpanOf(
+  span: Pick<ReadableSpan, "name" | "kind" | "attributes" | "duration" | "status">,
+): ChildSpan {
+  const { name, kind, attributes } = span;
+  const failed = span.status.code === SpanStatusCode.ERROR;
+  return { name, kind, attributes, failed, durationMs: Math.max(0, toMilliseconds(span.duration)) };
+}
+
+export class SpanRecorders {
+  readonly cache: CacheRecorder | undefined;
+  readonly #queries: QueryRecorder | undefined;
+  readonly #calls: CallRecorder | undefined;
+
+  constructor({ queries, cache, calls }: Config["recorders"]) {
+    this.#queries = queries ? new QueryRecorder(queries) : undefined;
+    this.cache = cache ? new CacheRecorder(cache) : undefined;
+    this.#calls = calls ? new CallRecorder(calls) : undefined;
+  }
+
+  read(span: ChildSpan): Operation | undefined {
+    const system = systemOf(span.attributes);
+    if (CACHE_SYSTEMS.has(system)) return this.cache?.read(span, system);
+    if (system !== "") return this.#queries?.read(span, system);
+    const method = textOf(
+      span.attributes,
+      "http.request.method_original",
+      "http.request.method",
+      "http.method",
+    );
+    return span.kind === SpanKind.CLIENT && method !== "" ? this.#calls?.read(span, method) : undefined;
+  }
+
+  /** Call it once, after the request's last operation. */
+  finish(facts: RequestFacts): void {
+    this.#queries?.finish(facts);
+  }
+}
