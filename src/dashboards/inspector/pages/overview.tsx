@@ -1,0 +1,120 @@
+import type { Row } from "../../../queries/reader";
+import { counted, milliseconds, number, percent } from "../format";
+import { Card, NoneInRange, Notice } from "../parts/blocks";
+import { EndpointLink } from "../parts/cells";
+import { type Bucket, Chart, column } from "../parts/chart";
+import { Icon } from "../parts/icons";
+import type { Page } from "../parts/layout";
+import { mainColumn } from "../parts/listing";
+import { ROW_LIMIT, Table } from "../parts/table";
+import { loadTraffic, TrafficFigures } from "../parts/traffic";
+import { recorderLook } from "../recorder-kinds";
+import { useView, type View } from "../view";
+
+interface RecorderRow {
+  kind: string;
+  count: number;
+  failed: number;
+  avg_ms: number;
+}
+
+function total(rows: Row[], key: string): number {
+  return rows.reduce((sum, row) => sum + Number(row[key]), 0);
+}
+
+function RecorderTile({ recorder, cache }: { recorder: RecorderRow; cache: Row[] }) {
+  const { kind, count, failed, avg_ms } = recorder;
+  const { title, path, icon } = recorderLook(kind);
+  const reads = kind === "cache" ? total(cache, "reads") : 0;
+  const notes = [
+    reads > 0 ? `${percent(total(cache, "hits") / reads)} hits` : avg_ms > 0 && `avg ${milliseconds(avg_ms)}`,
+    failed > 0 && `${number(failed)} failed`,
+  ];
+  return (
+    <a class="card tile" href={useView().href(path)}>
+      <span class="tile-title">
+        <Icon name={icon} /> {title}
+      </span>
+      <span class="stat-value">{number(count)}</span>
+      <span class="stat-note">{notes.filter(Boolean).join(" · ")}</span>
+    </a>
+  );
+}
+
+export function NoRequests() {
+  return (
+    <NoneInRange what="requests">
+      Start your app with <code>NODE_OPTIONS="--require reqhouse/register"</code> and send it a request. It
+      shows here about two seconds later.
+    </NoneInRange>
+  );
+}
+
+export async function overviewPage(view: View): Promise<Page> {
+  const [traffic, endpoints, visitors, [audience], recorders, cache, losses] = await Promise.all([
+    loadTraffic(view),
+    view.rows("endpoints", { limit: 6 }),
+    view.rows<Bucket>("visitors"),
+    view.rows<{ visitors: number }>("audience"),
+    view.rows<RecorderRow>("recorders"),
+    view.rows("cache", { limit: ROW_LIMIT }),
+    view.rows("losses", { limit: ROW_LIMIT }),
+  ]);
+  const lost = total(losses, "requests");
+  const figures = (
+    <>
+      <TrafficFigures {...traffic} />
+      <div class="columns">
+        <Card title="Top endpoints" more={view.href("/endpoints")}>
+          <Table
+            label="top endpoints"
+            rows={endpoints}
+            columns={[
+              mainColumn("endpoint", (row) => <EndpointLink row={row} />),
+              "requests",
+              "error_rate",
+              "p95_ms",
+            ]}
+          />
+        </Card>
+        <Chart
+          title={counted(audience?.visitors ?? 0, "visitor")}
+          buckets={visitors}
+          shape="lines"
+          unit="count"
+          series={[
+            { title: "Visitors", tone: "accent", value: column("visitors") },
+            { title: "Signed in", tone: "info", value: column("users") },
+          ]}
+        />
+      </div>
+      {recorders.length > 0 && (
+        <section class="tiles" aria-label="Recorders">
+          {recorders.map((recorder) => (
+            <RecorderTile recorder={recorder} cache={cache} />
+          ))}
+        </section>
+      )}
+    </>
+  );
+  return {
+    title: "Overview",
+    body: (
+      <>
+        {lost > 0 && (
+          <Notice>
+            {counted(lost, "request was", "requests were")} not stored in this range.{" "}
+            <a href={view.href("/saved/losses")}>See why</a>
+          </Notice>
+        )}
+        {endpoints.length > 0 ? (
+          figures
+        ) : (
+          <Card>
+            <NoRequests />
+          </Card>
+        )}
+      </>
+    ),
+  };
+}

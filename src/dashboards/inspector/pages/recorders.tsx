@@ -1,0 +1,194 @@
+// A page for each kind of entry but exceptions.
+import type { Row } from "../../../queries/reader";
+import { Notice } from "../parts/blocks";
+import { Cell, EndpointLink, Pairs } from "../parts/cells";
+import type { Page } from "../parts/layout";
+import { type Listing, listings, mainColumn } from "../parts/listing";
+import type { Column } from "../parts/table";
+import { entriesPath, recorderLook } from "../recorder-kinds";
+import { FIRST_PAGE, type View } from "../view";
+
+const EXAMPLE = "example_request_id";
+const TIMES = ["avg_ms", "max_ms", "total_ms"];
+export const ENDPOINT_COLUMN: Column = { key: "endpoint", render: (row) => <EndpointLink row={row} /> };
+
+/** A main column of names, each leading to the entries that have it. */
+function nameColumn(view: View, kind: string, key: string): Column {
+  return mainColumn(key, (row) => (
+    <a
+      class={kind === "query" ? "mono clamped" : "clamped"}
+      href={view.href(entriesPath(kind), { name: String(row[key]) })}
+    >
+      {String(row[key]) || "(no name)"}
+    </a>
+  ));
+}
+
+export function statementColumn(view: View): Column {
+  return nameColumn(view, "query", "statement");
+}
+
+export async function queriesPage(view: View): Promise<Page> {
+  const statement = statementColumn(view);
+  const body = await listings(view, {
+    frequent: {
+      title: "Most frequent",
+      what: "queries",
+      query: "frequent-queries",
+      searchBy: "search",
+      columns: [statement, "calls", "failed", ...TIMES, EXAMPLE],
+      hint: "Statements sent with pg, mysql2 or mongodb during a request are recorded by themselves.",
+    },
+    slow: {
+      title: "Slow",
+      what: "slow queries",
+      query: "slow-queries",
+      searchBy: "search",
+      columns: [statement, "calls", ...TIMES, "last_seen", EXAMPLE],
+      hint: "No statement took longer than the slow threshold.",
+    },
+    repeated: {
+      title: "N+1",
+      what: "N+1 queries",
+      query: "n-plus-one",
+      columns: [statement, ENDPOINT_COLUMN, "requests", "avg_repeats", "max_repeats", "total_ms", EXAMPLE],
+      hint: "No request ran one statement many times over.",
+    },
+  });
+  return { title: "Queries", body };
+}
+
+export async function cachePage(view: View): Promise<Page> {
+  const body = await listings(view, {
+    all: {
+      title: "Cache",
+      what: "cache reads",
+      query: "cache",
+      columns: [
+        nameColumn(view, "cache", "store"),
+        ENDPOINT_COLUMN,
+        "reads",
+        "hits",
+        "misses",
+        "hit_rate",
+        "total_ms",
+        EXAMPLE,
+      ],
+      hint: "Reads from Redis during a request are recorded by themselves.",
+    },
+  });
+  return { title: "Cache", body };
+}
+
+export async function callsPage(view: View): Promise<Page> {
+  const body = await listings(view, {
+    all: {
+      title: "Outgoing calls",
+      what: "outgoing calls",
+      query: "outgoing",
+      columns: [
+        nameColumn(view, "call", "host"),
+        "calls",
+        "error_rate",
+        "avg_ms",
+        "p95_ms",
+        "max_ms",
+        "total_ms",
+        EXAMPLE,
+      ],
+      hint: "Calls made with fetch or node:http during a request are recorded by themselves.",
+    },
+  });
+  return { title: "Outgoing calls", body };
+}
+
+export async function logsPage(view: View): Promise<Page> {
+  const line = mainColumn("message", ({ message, count }) => (
+    <code class="clamped">{Number(count) > 1 ? `${count} more lines, past the limit` : String(message)}</code>
+  ));
+  const from = (level: string, title: string): Listing => ({
+    title,
+    what: "log lines",
+    query: "logs",
+    input: { level },
+    searchBy: "search",
+    columns: ["level", line, ENDPOINT_COLUMN, "time", "request_id"],
+    hint: "Lines that console, pino or winston write during a request are recorded by themselves.",
+  });
+  const tabs = {
+    all: from("trace", "All"),
+    warn: from("warn", "Warnings and errors"),
+    error: from("error", "Errors"),
+  };
+  return { title: "Logs", body: await listings(view, tabs) };
+}
+
+function EntrySummary({ row, view }: { row: Row; view: View }) {
+  const { kind, name, message, count, flags, data, tags } = row;
+  return (
+    <div class="entry">
+      <span class={kind === "query" ? "mono clamped" : "clamped"}>
+        {String(name)} <span class="muted">{String(message)}</span>
+      </span>
+      <div class="chips">
+        {Number(count) > 1 && <span class="badge">×{String(count)}</span>}
+        <Cell name="flags" value={flags} />
+        {Object.entries(tags as object).map(([tag, value]) => (
+          <a class="chip accent" href={view.here({ ...FIRST_PAGE, tag: `${tag}:${value}` })}>
+            {tag} {String(value)}
+          </a>
+        ))}
+        <Pairs map={data as object} />
+      </div>
+    </div>
+  );
+}
+
+/** Entries of any kind: grouped by name, or one by one. */
+export async function recorderPage(view: View, kind: string): Promise<Page> {
+  const look = recorderLook(kind);
+  const [name, tag] = [view.get("name"), view.get("tag")];
+  const shared = {
+    what: `${kind} entries`,
+    input: { kind, name, tag },
+    hint:
+      kind === "view"
+        ? "Express templates are timed by themselves."
+        : kind === "measure"
+          ? "Wrap any work in measure(name, fn) to time it."
+          : "A recorder’s entries show here once a request has made one.",
+  };
+  const latest: Listing = {
+    ...shared,
+    title: "One by one",
+    query: "entries",
+    columns: [
+      mainColumn("name", (row) => <EntrySummary row={row} view={view} />, "Entry"),
+      ENDPOINT_COLUMN,
+      "duration_ms",
+      "time",
+      "request_id",
+    ],
+  };
+  const grouped: Listing = {
+    ...shared,
+    title: "Grouped",
+    query: "entry-groups",
+    columns: [nameColumn(view, kind, "name"), "count", "failed", ...TIMES, "last_seen", EXAMPLE],
+  };
+  return {
+    title: name ?? look.title,
+    heading: name && <span class={kind === "query" ? "statement" : undefined}>{name}</span>,
+    parent: name === undefined ? undefined : look,
+    body: (
+      <>
+        {tag && (
+          <Notice>
+            Only entries tagged {tag}. <a href={view.here({ ...FIRST_PAGE, tag: undefined })}>Show all</a>
+          </Notice>
+        )}
+        {await listings(view, name === undefined ? { grouped, latest } : { latest })}
+      </>
+    ),
+  };
+}

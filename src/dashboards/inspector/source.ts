@@ -1,0 +1,89 @@
+// Where all the inspector's data comes from: the store's read-only login, within a time limit.
+import { errorCode, UsageError } from "../../config/errors";
+import type { Config } from "../../config/schema";
+import { Catalog } from "../../queries/catalog";
+import {
+  countRequests,
+  findRequests,
+  type RequestFilter,
+  type RequestPage,
+} from "../../queries/find-requests";
+import { Store } from "../../queries/open-store";
+import type { QueryInput } from "../../queries/parameters";
+import type { QueryResult } from "../../queries/reader";
+import { runSavedQuery } from "../../queries/run";
+
+/** Lets the server's own time limit speak first. */
+const GRACE_MS = 2000;
+const TIMEOUT_EXCEEDED = "159";
+const THROW_IF = "395";
+
+export class ReadFailure extends Error {
+  readonly kind: "down" | "slow" | "failed";
+
+  constructor(kind: ReadFailure["kind"], message: string) {
+    super(message);
+    this.kind = kind;
+  }
+}
+
+export class Source {
+  readonly catalog: Catalog;
+  readonly #store: Store;
+  readonly #timeoutMs: number;
+
+  constructor(config: Config) {
+    this.catalog = new Catalog(config.queriesDir);
+    this.#store = new Store(config);
+    this.#timeoutMs = config.inspector.timeout;
+  }
+
+  run<Shape>(name: string, input: QueryInput): Promise<QueryResult<Shape>> {
+    const seconds = Math.ceil(this.#timeoutMs / 1000);
+    return this.#read(runSavedQuery<Shape>(this.#store, this.catalog.get(name), input, seconds));
+  }
+
+  find(filter: RequestFilter): Promise<RequestPage> {
+    return this.#read(findRequests(this.#store, filter));
+  }
+
+  count(filter: RequestFilter): Promise<number> {
+    return this.#read(countRequests(this.#store, filter));
+  }
+
+  close(): Promise<void> {
+    return this.#store.close();
+  }
+
+  /** Rejects with a UsageError or a ReadFailure. */
+  #read<Result>(reading: Promise<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      const deadline = setTimeout(() => {
+        reject(this.#tooSlow());
+        // Hanging up cancels the query and lets go of the process. The next read connects again.
+        this.close().catch(() => undefined);
+      }, this.#timeoutMs + GRACE_MS).unref();
+      reading
+        .then(resolve, (error: Error) => reject(this.#classify(error)))
+        .finally(() => clearTimeout(deadline));
+    });
+  }
+
+  #tooSlow(): ReadFailure {
+    const limit = `${this.#timeoutMs / 1000} s`;
+    return new ReadFailure(
+      "slow",
+      `ClickHouse (${this.#store.connection.label}) gave no answer within ${limit}`,
+    );
+  }
+
+  #classify(error: Error): Error {
+    if (error instanceof UsageError) return error;
+    const code = errorCode(error.cause);
+    if (code === TIMEOUT_EXCEEDED) return this.#tooSlow();
+    // That is how a saved query refuses its parameters.
+    if (code === THROW_IF) return new UsageError(error.message.replace(/: (while|In scope) .*/, ""));
+    const isAboutQuery = /^\d+$/.test(code) && !error.message.includes(this.#store.connection.label);
+    return new ReadFailure(isAboutQuery ? "failed" : "down", error.message);
+  }
+}

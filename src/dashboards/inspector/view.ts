@@ -1,0 +1,138 @@
+// One page view. All of its state is in the URL, so this reads it from there and writes it into links.
+import { createContext, useContext } from "hono/jsx";
+import { UsageError } from "../../config/errors";
+import { MAX_PAGE_SIZE } from "../../config/sections/inspector";
+import { type QueryInput, RANGE_KEYS, timeRange } from "../../queries/parameters";
+import type { QueryResult, Row } from "../../queries/reader";
+import { checkZone } from "../../queries/time";
+import type { Source } from "./source";
+
+/** The parameters that carry from page to page. */
+export const SCOPE_KEYS = [...RANGE_KEYS, "service", "environment", "theme"];
+
+/** For a link that shows other rows, and so starts at their first page. */
+export const FIRST_PAGE = { page: undefined, cursor: undefined };
+
+/** Undefined and `""` remove a parameter. */
+export type Changes = Record<string, string | number | string[] | undefined>;
+
+export interface Scope {
+  from: number;
+  to: number;
+  tz: string;
+  service: string[] | undefined;
+  environment: string[] | undefined;
+}
+
+export interface SiteSettings {
+  source: Source;
+  base: string;
+  pageSize: number;
+}
+
+export class View {
+  readonly source: Source;
+  readonly base: string;
+  /** Below the base. */
+  readonly path: string;
+  readonly params: URLSearchParams;
+  readonly #defaultPageSize: number;
+  #scope: Scope | undefined;
+
+  constructor({ source, base, pageSize }: SiteSettings, url: URL) {
+    this.source = source;
+    this.base = base;
+    this.path = url.pathname.slice(base.length) || "/";
+    // A form sends its empty fields too.
+    this.params = new URLSearchParams([...url.searchParams].filter(([, value]) => value !== ""));
+    this.#defaultPageSize = pageSize;
+  }
+
+  get(name: string): string | undefined {
+    return this.params.get(name) ?? undefined;
+  }
+
+  all(name: string): string[] | undefined {
+    return this.params.has(name) ? this.params.getAll(name) : undefined;
+  }
+
+  required(name: string): string {
+    const value = this.get(name);
+    if (value === undefined) throw new UsageError(`this page needs "${name}" in its address`);
+    return value;
+  }
+
+  /** The first of the choices is the default. */
+  choice<Choice extends string>(name: string, choices: readonly Choice[]): Choice {
+    const value = this.get(name) ?? choices[0];
+    const known = choices.find((choice) => choice === value);
+    if (known === undefined) throw new UsageError(`"${name}": expected one of ${choices.join(", ")}`);
+    return known;
+  }
+
+  wholeNumber(name: string, fallback: number, most = Number.MAX_SAFE_INTEGER): number {
+    const value = Number(this.get(name) ?? fallback);
+    if (Number.isInteger(value) && value >= 1 && value <= most) return value;
+    throw new UsageError(`"${name}": expected a whole number from 1 to ${most}`);
+  }
+
+  get page(): number {
+    return this.wholeNumber("page", 1, 1_000_000);
+  }
+
+  get pageSize(): number {
+    return this.wholeNumber("size", this.#defaultPageSize, MAX_PAGE_SIZE);
+  }
+
+  /** Fixed on first use, so that all figures of a page cover the same instants. */
+  get scope(): Scope {
+    if (this.#scope) return this.#scope;
+    const tz = checkZone(this.get("tz") ?? "UTC");
+    const from = this.get("from");
+    const range = timeRange({ since: from ? undefined : this.get("since"), from, to: this.get("to") }, tz);
+    this.#scope = { ...range, tz, service: this.all("service"), environment: this.all("environment") };
+    return this.#scope;
+  }
+
+  /** Runs a saved query within the scope, as far as the query has one. */
+  query<Shape = Row>(name: string, input: QueryInput = {}): Promise<QueryResult<Shape>> {
+    const accepted = [...RANGE_KEYS, ...this.source.catalog.get(name).parameters.map(({ name }) => name)];
+    const scope = Object.entries(this.scope).filter(([key]) => accepted.includes(key));
+    return this.source.run<Shape>(name, { ...Object.fromEntries(scope), ...input });
+  }
+
+  async rows<Shape = Row>(name: string, input?: QueryInput): Promise<Shape[]> {
+    return (await this.query<Shape>(name, input)).rows;
+  }
+
+  /** A link to another page, in the same scope. */
+  href(path: string, changes: Changes = {}): string {
+    const scope = [...this.params].filter(([name]) => SCOPE_KEYS.includes(name));
+    return this.#link(path, new URLSearchParams(scope), changes);
+  }
+
+  /** A link with all the state of this page. */
+  here(changes: Changes = {}, path = this.path): string {
+    return this.#link(path, new URLSearchParams(this.params), changes);
+  }
+
+  /** A link to the requests that fit these search terms. */
+  search(...terms: string[]): string {
+    return this.href("/requests", { q: terms.join(" ") });
+  }
+
+  #link(path: string, params: URLSearchParams, changes: Changes): string {
+    for (const [name, value] of Object.entries(changes)) {
+      params.delete(name);
+      for (const item of [value ?? []].flat()) if (item !== "") params.append(name, String(item));
+    }
+    // Two slashes at the start would name another site.
+    return `${this.base}${path.replace(/^\/+/, "/")}${params.size > 0 ? `?${params}` : ""}`;
+  }
+}
+
+export const ViewContext = createContext<View | undefined>(undefined);
+
+export function useView(): View {
+  return useContext(ViewContext) as View;
+}
