@@ -1,12 +1,151 @@
 import * as v from "valibot";
-import { list, oneOf, pattern, section } from "../values";
+import {
+  callback,
+  count,
+  duration,
+  flag,
+  isPlainObject,
+  list,
+  oneOf,
+  pattern,
+  routeSelector,
+  section,
+  size,
+  text,
+} from "../values";
+import type { RequestSummary } from "./mapping";
 
+export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal"] as const;
+
+/** The figures of all requests so far to one endpoint. */
+export interface EndpointStats {
+  method: string;
+  endpoint: string;
+  requests: number;
+  avgDurationMs: number;
+  avgViewMs: number;
+  avgDbMs: number;
+  avgHeapBytes: number;
+  /** Empty without the `memory` option. */
+  avgHeapBytesBySpace: Record<string, number>;
+  /** Whether requests overlapped, so that the heap figures include the work of others. */
+  inexact: boolean;
+  avgQueries: number;
+  minQueries: number;
+  maxQueries: number;
+}
+
+export interface RequestStats {
+  method: string;
+  endpoint: string;
+  /** The response's media type. */
+  format: string;
+  status: number;
+  durationMs: number;
+  viewMs: number;
+  dbMs: number;
+  heapBytes: number;
+  heapBytesBySpace: Record<string, number>;
+  inexact: boolean;
+  queries: number;
+  repeatedQueries: number;
+  cacheReads: number;
+  cacheHits: number;
+}
+
+export type SummaryRow = EndpointStats & { format: string };
+
+type Options<Entries extends v.ObjectEntries> = ReturnType<typeof section<Entries>>;
+
+/** `false`, `true` for the default options, or options. */
+function switchable<const Entries extends v.ObjectEntries>(
+  entries: Entries,
+): v.GenericSchema<boolean | v.InferInput<Options<Entries>>, false | v.InferOutput<Options<Entries>>> {
+  const options = section(entries);
+  const defaults = v.pipe(
+    v.literal(true),
+    v.transform(() => v.parse(options, {})),
+  );
+  const off = v.literal(false, "true, false or an object");
+  return oneOf((input) => (input === true ? defaults : isPlainObject(input) ? options : off));
+}
+
+const patternInJson = v.pipe(
+  section({ match: pattern }),
+  v.transform(({ match }) => match),
+);
+const regExp = v.pipe(
+  v.instance(RegExp),
+  v.transform((match) => v.parse(pattern, match)),
+);
 const name = v.pipe(v.string("a name or a RegExp"), v.regex(/[\p{L}\d]/u, "a name with a letter or digit"));
-const namesOrPatterns = v.optional(list(oneOf((input) => (input instanceof RegExp ? pattern : name))), []);
+const nameOrPattern = oneOf((input) =>
+  input instanceof RegExp ? regExp : isPlainObject(input) ? patternInJson : name,
+);
 
-export const diagnosticRecorderKeys = {};
+const errorClass = v.custom<abstract new (...args: never[]) => unknown>(
+  (input) => typeof input === "function" && input.prototype !== undefined,
+  "a name, a class or a RegExp",
+);
+
+const routeAlone = v.pipe(
+  text,
+  routeSelector.route.wrapped,
+  v.transform((route) => ({ route, methods: undefined })),
+);
+
+const condition = oneOf((input) =>
+  typeof input === "function"
+    ? callback<(request: RequestSummary & { durationMs: number; exceptionType: string }) => boolean>()
+    : v.picklist(["always", "errors"], '"always", "errors" or a function'),
+);
+
+export const diagnosticRecorderKeys = {
+  exceptions: v.optional(
+    switchable({
+      ignore: v.optional(
+        list(oneOf((input) => (typeof input === "function" ? errorClass : nameOrPattern))),
+        [],
+      ),
+      maxPerRequest: v.optional(count, 20),
+      keep: v.optional(duration),
+    }),
+    true,
+  ),
+  logs: v.optional(
+    switchable({
+      level: v.optional(v.picklist(LOG_LEVELS, `one of ${LOG_LEVELS.join(", ")}`), "trace"),
+      maxSize: v.optional(size, "64KB"),
+      keep: v.optional(duration),
+    }),
+    true,
+  ),
+};
 
 export const diagnosticKeys = {
+  bodies: v.optional(
+    switchable({
+      routes: v.optional(
+        list(oneOf((input) => (isPlainObject(input) ? section(routeSelector) : routeAlone))),
+      ),
+      when: v.optional(condition, "always"),
+      maxSize: v.optional(v.pipe(size, v.maxValue(2 ** 20, "at most 1MB")), "64KB"),
+    }),
+    false,
+  ),
   /** `names` are masked besides the built-in ones; those in `spare` never are. */
-  secrets: v.optional(section({ names: namesOrPatterns, spare: namesOrPatterns }), {}),
+  secrets: v.optional(
+    section({ names: v.optional(list(nameOrPattern), []), spare: v.optional(list(nameOrPattern), []) }),
+    {},
+  ),
+  stats: v.optional(
+    switchable({
+      memory: v.optional(flag),
+      formatLine: v.optional(
+        callback<(request: RequestStats, endpoint: EndpointStats) => string | undefined>(),
+      ),
+      formatSummary: v.optional(callback<(rows: SummaryRow[]) => string | undefined>()),
+    }),
+    false,
+  ),
 };

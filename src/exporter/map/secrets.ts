@@ -55,6 +55,8 @@ export function secretRemover(config: Config): (facts: RequestFacts) => void {
       text === "" ? text : maskRanges(text, findByName(text, place).concat(findValues(text, place.isCut))),
     );
     if (facts.secrets.length > 0) removeFromHeaders(facts);
+    // For what is added to the request later, such as a crash after its response.
+    facts.secrets.push(...found.values);
   };
 }
 

@@ -4,6 +4,7 @@ import { emptyTextMap } from "../../map/text";
 import { guard } from "../../report";
 import { currentRequest } from "../current";
 import { readProperty, toText } from "../to-text";
+import { sink } from "./exceptions/sink";
 
 /** Tags the current request. A later value replaces an earlier one; `null` or `undefined` removes the tag. */
 export function tag(tags: Record<string, unknown>): void {
@@ -31,6 +32,12 @@ export function identify(userId: string | number | bigint | { toString(): string
 export function redact(value: unknown): void {
   const facts = currentRequest()?.facts;
   if (facts) guard(() => addSecrets(facts.secrets, value, new Set()));
+}
+
+/** Stores an error that the app has dealt with, as a handled exception of the current request. */
+export function captureException(error: unknown, tags?: Record<string, unknown>): void {
+  const state = currentRequest();
+  if (state) guard(() => sink.captureException?.(state, error, tags));
 }
 
 /** A database's id object or a URL says best itself what it is. */

@@ -1,0 +1,49 @@
+import { randomNonce } from "../../../ids";
+import { RequestFacts } from "../../../map/facts";
+import { guard } from "../../../report";
+import { shared } from "../../current";
+import type { Feature, FeatureSetup } from "../../feature";
+import { type ExceptionOptions, ExceptionRecorder, type Occurrence } from "./recorder";
+import { sink } from "./sink";
+import { appCatchesUncaught, watchUncaught } from "./uncaught";
+
+/** An uncaught error that the app has a listener for. That listener may yet end the process. */
+const survived = (): { last?: Occurrence } => ({});
+
+export function exceptionFeature(options: ExceptionOptions, { identity, delivery }: FeatureSetup): Feature {
+  const recorder = new ExceptionRecorder(options);
+
+  /** The request's row is gone, or there never was one, so the entry travels alone. */
+  const recordAlone = (facts: RequestFacts, occurrence: Occurrence): void => {
+    const position = facts.entries.length;
+    recorder.add(facts, occurrence);
+    const entries = shared.recording?.map(facts)?.entries?.slice(position);
+    if (entries?.length) delivery?.record({ entries });
+  };
+
+  sink.captureException = (state, error, tags) =>
+    recorder.add(state.facts, { error, offsetMs: state.elapsedMs(), fate: "handled", tags });
+
+  watchUncaught((error, state) => {
+    const fate = appCatchesUncaught() ? "unhandled" : "crash";
+    const occurrence: Occurrence = { error, offsetMs: state?.elapsedMs() ?? 0, fate };
+    if (!state) recordAlone(new RequestFacts(identity, "live", Date.now(), randomNonce()), occurrence);
+    else if (state.isFinished) recordAlone(state.facts, occurrence);
+    else {
+      recorder.add(state.facts, occurrence);
+      if (fate !== "crash" && error instanceof Object) state.slot(survived).last = occurrence;
+    }
+  });
+
+  return {
+    onFinish(state) {
+      const { facts, thrown } = state;
+      if (thrown) {
+        const fate = facts.status < 500 && !facts.aborted ? "handled" : "unhandled";
+        for (const each of thrown) guard(() => recorder.add(facts, { ...each, fate }));
+      }
+      const last = state.peek(survived)?.last;
+      if (last && process.exitCode) recorder.add(facts, { ...last, fate: "crash" });
+    },
+  };
+}

@@ -1,0 +1,51 @@
+// What the hooks of all loggers share.
+import type { LOG_LEVELS } from "../../../../config/sections/diagnostics";
+import { currentRequest } from "../../current";
+import type { RequestState } from "../../request-state";
+import type { Method } from "../../tap";
+
+export type Level = (typeof LOG_LEVELS)[number];
+
+export interface Line {
+  logger: "console" | "pino" | "winston";
+  level: Level;
+  /** As the logger formatted it, so that none of the app's getters and serializers runs again. */
+  text: string | undefined;
+  offsetMs: number;
+}
+
+/** Never throws. A line without text is only counted. */
+export type LineSink = (state: RequestState, line: Line) => void;
+
+let isInsideLogger = false;
+
+/** The request that a line written now belongs to. A line that one logger passes to another belongs to none. */
+export function loggingRequest(): RequestState | undefined {
+  return isInsideLogger ? undefined : currentRequest();
+}
+
+/** For a method in which a logger hands a line to its destinations. */
+export function asLoggerOutput<Self>(method: Method<Self>): Method<Self> {
+  return function (...args) {
+    const wasInside = isInsideLogger;
+    isInsideLogger = true;
+    try {
+      return method.apply(this, args);
+    } finally {
+      isInsideLogger = wasInside;
+    }
+  };
+}
+
+/** Node and pino keep their inner methods under private symbols. */
+export function symbolNamed(owner: object, description: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(owner).find((symbol) => symbol.description === description);
+}
+
+export function wrapSymbolMethod<Self>(
+  owner: object,
+  symbol: symbol,
+  wrap: (original: Method<Self>) => Method<Self>,
+): void {
+  Reflect.set(owner, symbol, wrap(Reflect.get(owner, symbol)));
+}
