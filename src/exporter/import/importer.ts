@@ -1,0 +1,136 @@
+import type { Identity } from "../../config/identity";
+import type { Config } from "../../config/schema";
+import type { Store } from "../../schema/store";
+import { RequestFacts } from "../map/facts";
+import { createMapper, type Mapper } from "../map/mapper";
+import { SLICE_ROWS } from "../upkeep/stored-rows";
+import type { Lifetime } from "./lifetime";
+import { LineIds } from "./line-ids";
+import type { LogLine, LogReader } from "./log-reader";
+import { type MappedLine, writeLines } from "./write-lines";
+
+const MAX_BATCH_CHARACTERS = 8 * 2 ** 20;
+
+/** What became of the readable lines of one file. */
+export interface Tally {
+  imported: number;
+  alreadyImported: number;
+  ignored: number;
+  tooOld: number;
+  /** Not a fate of its own: lines whose duration was taken for microseconds. */
+  unitAssumed: number;
+}
+
+export interface ImportSettings {
+  identity: Identity;
+  /** Asked once for each service, before any of its rows is stored. */
+  lifetimeOf(service: string): Promise<Lifetime>;
+}
+
+/** Whether `next` starts where `previous` ends, as the files of a rotated log do. A copy of it starts earlier. */
+function continues(previous: LogReader, next: LogReader): boolean {
+  if (!previous.first || !previous.last || !next.first) return false;
+  const start = next.first.timestamp;
+  return start > previous.first.timestamp && start >= previous.last.request.timestamp;
+}
+
+/** Takes the files of one command, oldest first, to ClickHouse. */
+export class Importer {
+  readonly #store: Store;
+  readonly #map: Mapper;
+  readonly #settings: ImportSettings;
+  readonly #lifetimes = new Map<string, Lifetime>();
+  #log: { reader: LogReader; ids: LineIds } | undefined;
+
+  constructor(config: Config, store: Store, settings: ImportSettings) {
+    this.#store = store;
+    this.#map = createMapper(config);
+    this.#settings = settings;
+  }
+
+  async importFile(reader: LogReader): Promise<Tally> {
+    const tally: Tally = { imported: 0, alreadyImported: 0, ignored: 0, tooOld: 0, unitAssumed: 0 };
+    if (!reader.first) return tally;
+    const ids = this.#idsFor(reader);
+    let writing = Promise.resolve();
+    // One batch is written while the next is read.
+    try {
+      for await (const batch of this.#batches(reader, ids, tally)) {
+        await writing;
+        writing = writeLines(this.#store, batch, ids).then((added) => {
+          tally.imported += added;
+          tally.alreadyImported += batch.filter(({ event }) => event.request).length - added;
+        });
+        writing.catch(() => undefined);
+      }
+    } finally {
+      await writing;
+    }
+    return tally;
+  }
+
+  close(): void {
+    this.#log?.ids.close();
+  }
+
+  /** Identical lines on both sides of a rotation are two requests, so the count goes on from file to file. */
+  #idsFor(reader: LogReader): LineIds {
+    let ids = this.#log && continues(this.#log.reader, reader) ? this.#log.ids : undefined;
+    if (!ids) {
+      this.close();
+      const { service, hostname } = this.#settings.identity;
+      ids = new LineIds(JSON.stringify([service, hostname]));
+    }
+    this.#log = { reader, ids };
+    return ids;
+  }
+
+  async *#batches(reader: LogReader, ids: LineIds, tally: Tally): AsyncGenerator<MappedLine[]> {
+    const batch: MappedLine[] = [];
+    let characters = 0;
+    try {
+      for await (const lines of reader.read()) {
+        for (const line of lines) {
+          const service = line.request.identity?.service ?? this.#settings.identity.service;
+          const lifetime = this.#lifetimes.get(service) ?? (await this.#settleLifetime(service));
+          const mapped = this.#mapLine(line, ids, lifetime, tally);
+          if (!mapped) continue;
+          characters += line.text.length;
+          if (batch.push(mapped) < SLICE_ROWS && characters < MAX_BATCH_CHARACTERS) continue;
+          yield batch.splice(0);
+          characters = 0;
+        }
+      }
+    } finally {
+      // Also after a read error: the lines before the damage in an archive are good.
+      if (batch.length > 0) yield batch;
+    }
+  }
+
+  async #settleLifetime(service: string): Promise<Lifetime> {
+    const lifetime = await this.#settings.lifetimeOf(service);
+    this.#lifetimes.set(service, lifetime);
+    return lifetime;
+  }
+
+  #mapLine(
+    { text, isEnded, request }: LogLine,
+    ids: LineIds,
+    lifetime: Lifetime,
+    tally: Tally,
+  ): MappedLine | undefined {
+    const { timestamp } = request;
+    const nonce = ids.take(text, timestamp);
+    const identity = { ...this.#settings.identity, ...request.identity };
+    const event = this.#map(
+      Object.assign(new RequestFacts(identity, "import", timestamp, nonce), request.facts),
+    );
+    if (request.isUnitAssumed) tally.unitAssumed++;
+    if (!event?.request) tally.ignored++;
+    if (event?.request && lifetime.isTooOld(event.request)) {
+      tally.tooOld++;
+      return undefined;
+    }
+    return event && { timestamp, nonce, text, isEnded, event };
+  }
+}

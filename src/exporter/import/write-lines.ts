@@ -1,0 +1,62 @@
+import { type Table, uint32 } from "../../schema/row-binary";
+import type { Store } from "../../schema/store";
+import { type RequestRow, requestRows } from "../../schema/tables";
+import { BatchBuilder } from "../deliver/batch-builder";
+import { insertChunk } from "../deliver/insert";
+import type { RequestEvent } from "../map/event";
+import { exclusively, exclusiveToken } from "../upkeep/exclusive";
+import type { RowKey } from "../upkeep/stored-rows";
+import { findOtherVersions } from "./cut-lines";
+import { findKnown } from "./ledger";
+import type { LineIds } from "./line-ids";
+
+export interface MappedLine extends RowKey {
+  text: string;
+  isEnded: boolean;
+  event: RequestEvent;
+}
+
+const requestVersions: Table<{ row: RequestRow; revision: number; deleted: number }> = {
+  name: requestRows.name,
+  columns: [...requestRows.columns, "revision", "deleted"],
+  write(out, { row, revision, deleted }) {
+    requestRows.write(out, row);
+    uint32.write(out, revision);
+    out.integer(deleted, 1);
+  },
+};
+
+/** Once rows and rollups have expired, the same lines are new again, and their old token must not hold them back. */
+async function retentionChangedAt(store: Store): Promise<string> {
+  const [row] = await store.select<{ at: string }>("SELECT max(changed_at) AS at FROM retention_settings");
+  return row?.at ?? "";
+}
+
+/** Stores those of the lines that are not there yet, and gives the number of requests that it added. */
+export function writeLines(store: Store, lines: MappedLine[], ids: LineIds): Promise<number> {
+  return exclusively(store, async () => {
+    const known = await findKnown(store, lines);
+    const otherVersions = await findOtherVersions(store, lines, known, ids);
+    const details = new BatchBuilder();
+    const requests = new BatchBuilder();
+    const written: string[] = [];
+    let added = 0;
+    for (const line of lines) {
+      const before = known.get(line.nonce);
+      if (otherVersions.has(line) || (before && before.state !== "expired")) continue;
+      written.push(`${line.nonce} ${before?.revision}`);
+      const { request: row, ...rest } = line.event;
+      if (!before) details.addEvent(rest);
+      if (!row) continue;
+      added++;
+      // The rollups still count a line that has expired, so a tombstone cancels what its return adds to them.
+      if (before) requests.addRow(requestVersions, { row, revision: before.revision + 1, deleted: 1 });
+      requests.addRow(requestVersions, { row, revision: before ? before.revision + 2 : 0, deleted: 0 });
+    }
+    if (written.length === 0) return 0;
+    const token = exclusiveToken(`${await retentionChangedAt(store)} ${written.join()}`);
+    // The requests go last, as they mark their lines as done. A visit that is written twice is still one row.
+    for (const chunk of [...details.build(), ...requests.build()]) await insertChunk(store, chunk, token);
+    return added;
+  });
+}
