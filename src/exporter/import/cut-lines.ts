@@ -31,14 +31,18 @@ async function completeCutRows(store: Store, lines: MappedLine[], ids: LineIds):
   for (const { line, ...key } of found) {
     const { request } = line.event;
     if (!request) continue;
+    const { response_bytes, duration_us, timing, duration_tags } = request;
     const whole = {
-      response_bytes: String(request.response_bytes),
-      duration_us: String(request.duration_us),
+      response_bytes: String(response_bytes),
+      duration_us: String(duration_us),
+      timing,
+      duration_tags,
     };
+    // More digits make a larger number, so a copy that is cut shorter changes nothing.
     await correctRows(store, [key], (row) =>
-      row.response_bytes === whole.response_bytes && row.duration_us === whole.duration_us
-        ? undefined
-        : { ...whole, timing: request.timing, duration_tags: request.duration_tags },
+      response_bytes > Number(row.response_bytes) || duration_us > Number(row.duration_us)
+        ? whole
+        : undefined,
     );
   }
   return found.map(({ line }) => line);

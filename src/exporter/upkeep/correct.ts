@@ -38,24 +38,21 @@ function encodeRow({ foreign_trace, ...row }: StoredRow & { deleted: number }): 
   ]);
 }
 
-/** Decides on the rows as they are now, and gives the number it changed. Call it within `exclusively`. */
+/** Decides on the rows as they are now. Call it within `exclusively`. */
 export async function correctRows(
   store: Store,
   keys: readonly RowKey[],
   decide: (row: StoredRow) => Correction,
-): Promise<number> {
-  if (keys.length === 0) return 0;
+): Promise<void> {
   const lines: Buffer[] = [];
-  let changed = 0;
   for (const row of await readWholeRows(store, keys)) {
     const correction = decide(row);
     if (!correction) continue;
-    changed++;
     lines.push(encodeRow({ ...row, revision: row.revision + 1, deleted: 1 }));
     if (correction !== "remove")
       lines.push(encodeRow({ ...row, ...correction, revision: row.revision + 2, deleted: 0 }));
   }
-  if (changed === 0) return 0;
+  if (lines.length === 0) return;
   const body = Buffer.concat(lines);
   const { writer } = await store.server();
   const { stream } = await writer.exec({
@@ -71,5 +68,4 @@ export async function correctRows(
     },
   });
   await stream.toArray();
-  return changed;
 }

@@ -38,7 +38,7 @@ export function withKeys(keys: readonly RowKey[]): string {
 /** The requests that the view `requests` would show, oldest first. Rows that arrive behind the cursor are passed over. */
 export async function* scanRequests<Row>(
   store: Store,
-  columns: string[],
+  columns: readonly string[],
   condition: string,
 ): AsyncGenerator<(Row & SelectedKey)[]> {
   for (let after = "1"; ; ) {

@@ -1,0 +1,47 @@
+import type { Store } from "../../schema/store";
+import { eventRows, requestRows, visitRows } from "../../schema/tables";
+import { exclusively } from "./exclusive";
+import { type RunOptions, rewriteRequests } from "./rewrite";
+import { countRows } from "./stored-rows";
+import { findTraces, type Subject, type Traces } from "./subject";
+import { DETAIL_TABLES, deleteRows, sweep } from "./sweep";
+
+/** How many rows each view shows of the subject. */
+export type Findings = Record<"requests" | "entries" | "payloads" | "events" | "visits", number>;
+
+async function count(store: Store, groups: Traces[]): Promise<Findings> {
+  const any = (part: keyof Traces): string => groups.map((traces) => `(${traces[part]})`).join(" OR ");
+  const inRequests = `nonce GLOBAL IN (SELECT nonce FROM request_rows WHERE ${any("requests")})`;
+  const shown = (table: string, condition: string): Promise<number> =>
+    countRows(store, `${table} FINAL`, `(${condition}) AND expires_at > now()`);
+  return {
+    requests: await shown("request_rows", any("requests")),
+    entries: await shown("entry_rows", inRequests),
+    payloads: await shown("payload_rows", inRequests),
+    events: await shown("event_rows", any("requests")),
+    visits: await shown("visit_rows", `${any("visits")} OR ${inRequests}`),
+  };
+}
+
+/** The requests go last, because they are what leads to the rows of the other tables. */
+async function erase(store: Store, { requests, visits }: Traces, run: RunOptions): Promise<void> {
+  // By nonce alone, as a visit has a time of its own.
+  const inRequests = `nonce IN (SELECT nonce FROM ${store.layout.local(requestRows.name)} WHERE ${requests})`;
+  await deleteRows(store, visitRows.name, `(${visits}) OR ${inRequests}`);
+  await deleteRows(store, eventRows.name, requests);
+  for (const table of DETAIL_TABLES) await deleteRows(store, table, inRequests);
+  await rewriteRequests(store, { condition: requests, columns: [], decide: () => "remove" }, run);
+  await exclusively(store, async () => {
+    await sweep(store, requests);
+    // These wait for a merge to drop them, and got no tombstone. A request that has just arrived stays, and stays counted.
+    await deleteRows(store, requestRows.name, `(${requests}) AND expires_at <= now()`);
+  });
+}
+
+/** Erases the subject from every table, in all services. */
+export async function forget(store: Store, subject: Subject, run: RunOptions): Promise<Findings> {
+  const groups = await findTraces(store, subject);
+  const findings = await count(store, groups);
+  if (!run.isDryRun) for (const traces of groups) await erase(store, traces, run);
+  return findings;
+}

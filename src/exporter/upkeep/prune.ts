@@ -1,0 +1,70 @@
+import type { IncomingHttpHeaders } from "node:http";
+import type { Config } from "../../config/schema";
+import type { RequestSummary } from "../../config/sections/mapping";
+import type { Store } from "../../schema/store";
+import { ignoreTest } from "../map/ignore";
+import { keepsCookie } from "../map/visitor";
+import type { Correction, StoredRow } from "./correct";
+import { exclusively } from "./exclusive";
+import { type Outcome, type RunOptions, rewriteRequests } from "./rewrite";
+import { sweep } from "./sweep";
+
+const COLUMNS = ["method", "path", "query", "endpoint", "routed", "status", "cookies"] as const;
+
+type Row = Pick<StoredRow, (typeof COLUMNS)[number]>;
+
+/** Headers are not stored, so a function that looks at them cannot say what it would have done, and has no say. */
+function storedIgnoreTest(rules: Config["ignore"]): (request: Omit<RequestSummary, "headers">) => boolean {
+  let hasReadHeaders = false;
+  const noting =
+    <Answer>(answer: Answer): (() => Answer) =>
+    () => {
+      hasReadHeaders = true;
+      return answer;
+    };
+  const traps = {
+    get: noting(undefined),
+    has: noting(false),
+    ownKeys: noting([]),
+    getOwnPropertyDescriptor: noting(undefined),
+  };
+  const headers = new Proxy<IncomingHttpHeaders>({}, traps);
+  const tests = rules.map((rule) => ignoreTest([rule]));
+  return (request) =>
+    tests.some((test) => {
+      hasReadHeaders = false;
+      return test({ ...request, headers }) && !hasReadHeaders;
+    });
+}
+
+function pruner(config: Config, keep: RegExp[]): (row: Row) => Correction {
+  const isIgnored = storedIgnoreTest(config.ignore);
+  const isSpared = storedIgnoreTest(keep);
+  const isKeptCookie = (name: string): boolean =>
+    keepsCookie(config, name) || keep.some((pattern) => pattern.test(name));
+  return ({ method, path, query, endpoint, routed, status, cookies }) => {
+    const request = { method, path, query, status, route: routed ? endpoint : "" };
+    if (isSpared(request)) return undefined;
+    if (isIgnored(request)) return "remove";
+    const stored = Object.entries(cookies);
+    const kept = stored.filter(([name]) => isKeptCookie(name));
+    return kept.length === stored.length ? undefined : { cookies: Object.fromEntries(kept) };
+  };
+}
+
+/** Removes the requests and cookies that today's config would not keep. Events and visits stay, as on an ignored path. */
+export async function prune(
+  config: Config,
+  store: Store,
+  condition: string,
+  { keep, ...run }: RunOptions & { keep: RegExp[] },
+): Promise<Outcome> {
+  const outcome = await rewriteRequests(
+    store,
+    { condition, columns: COLUMNS, decide: pruner(config, keep) },
+    run,
+  );
+  // Also when nothing changed now: an earlier run may have been stopped before this step.
+  if (!run.isDryRun) await exclusively(store, () => sweep(store, condition));
+  return outcome;
+}
