@@ -21,4 +21,8 @@ export async function sweep(store: Store, condition: string): Promise<void> {
   const superseded = `SELECT timestamp, nonce, arrayJoin(range(max(revision))) ${corrected}`;
   await deleteRows(store, requestRows.name, `(timestamp, nonce, revision) IN (${superseded})`);
   await deleteRows(store, requestRows.name, `(${condition}) AND deleted = 1`);
+  // An endpoint's name can be personal (/people/ann), and only a merge drops the sums that are now zero.
+  await store.alter(`OPTIMIZE TABLE ${store.layout.stored("endpoint_rollup")} FINAL`, {
+    optimize_skip_merged_partitions: 1,
+  });
 }
