@@ -39,7 +39,6 @@ export class Recording {
       ? runInRequest(undefined, () => new Delivery(config, identity))
       : undefined;
     this.#tracing = new Tracing((state, span) => {
-      if (state.span === (span as unknown)) return;
       for (const feature of this.#features) guard(() => feature.onSpan?.(state, span));
     });
     const setup = { config, identity, tracing: this.#tracing, delivery: this.delivery };
@@ -80,8 +79,7 @@ export class Recording {
     const exchange = arrival.follow(state, () => this.#finish(state, false));
     this.#open.set(state, exchange);
     runInRequest(state, () => {
-      const { request, response } = state;
-      if (request && response) guard(() => this.#tracing.observe(request, response));
+      guard(() => this.#tracing.start(state));
       for (const feature of this.#features) guard(() => feature.onStart?.(state));
     });
     return state;

@@ -5,6 +5,7 @@ import { report, setErrorHandler } from "../report";
 import { diagnosticFeatures } from "./diagnostics/index";
 import type { FeatureFactory } from "./feature";
 import { frameworkFeatures } from "./frameworks/features";
+import { tracingFeatures } from "./otel/features";
 import { spanRecorderFeatures } from "./recorders/index";
 import { Recording } from "./recording";
 import { visitorFeatures } from "./visitors/index";
@@ -20,6 +21,7 @@ export function start(extraFeatures: FeatureFactory): Recording | undefined {
       visitorFeatures,
       spanRecorderFeatures,
       diagnosticFeatures,
+      tracingFeatures,
     ];
     return new Recording(config, resolveIdentity(config), factories);
   } catch (error) {

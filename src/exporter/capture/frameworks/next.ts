@@ -2,6 +2,8 @@ import type { RequestState } from "../request-state";
 import { noteRoute, type Params } from "./route";
 
 const REQUEST_META = Symbol.for("NextInternalRequestMeta");
+/** What Next.js renders when no page matches. */
+const FALLBACK_PAGE = /^\/(?:_not-found|_error|404)$/;
 
 interface RequestMeta {
   match?: { definition?: { pathname?: string }; params?: Params };
@@ -11,5 +13,6 @@ interface RequestMeta {
 export function readNextRoute(state: RequestState): void {
   const match = (state.request as { [REQUEST_META]?: RequestMeta } | undefined)?.[REQUEST_META]?.match;
   const template = match?.definition?.pathname;
-  if (template) noteRoute(state, { template, params: match?.params, wasPassedOn: () => false });
+  if (!template || FALLBACK_PAGE.test(template)) return;
+  noteRoute(state, { template, params: match?.params, wasPassedOn: () => false });
 }
