@@ -1,1 +1,41 @@
-export {};
+// The typed client. Its code loads with the first call of createClient.
+import type { ReqhouseConfig } from "../config/schema";
+import type { SavedQuery } from "./catalog";
+import type { RequestPage } from "./find-requests";
+import type { QueryInput } from "./parameters";
+import type { RequestFilter } from "./request-filter";
+import type { VisitCounters } from "./visit-types";
+
+export type { VisitBy } from "../schema/visit-terms";
+export type { FoundRequest } from "./find-requests";
+export type { VisitFilter } from "./visit-filter";
+export type { StoredVisit, VisitCounts, VisitSummary } from "./visit-types";
+export type { QueryInput, RequestFilter, RequestPage, VisitCounters };
+
+/** Config keys, which win over the environment and the config file. */
+export interface ClientOptions
+  extends Pick<
+    ReqhouseConfig,
+    "dir" | "clickhouseUrl" | "clickhouseReaderUrl" | "cluster" | "engine" | "queriesDir"
+  > {
+  /** How long an answer about visits may be reused, like "30s", or false. By default `visitors.counters.cache`. */
+  cache?: string | false | undefined;
+}
+
+export interface ReqhouseClient {
+  /** The built-in saved queries and those in `queriesDir`. */
+  queries(): SavedQuery[];
+  /** Runs a saved query. `Row` is the caller's word for its columns, and is not checked. */
+  query<Row = Record<string, unknown>>(name: string, parameters?: QueryInput): Promise<Row[]>;
+  findRequests(filter?: RequestFilter): Promise<RequestPage>;
+  countRequests(filter?: RequestFilter): Promise<number>;
+  readonly visits: VisitCounters;
+  /** Lets go of the store. A process ends by itself without it. */
+  close(): Promise<void>;
+}
+
+/** Reads what was recorded. It connects on first use and records nothing. It throws if the config is wrong. */
+export function createClient(options: ClientOptions = {}): ReqhouseClient {
+  const { openClient }: typeof import("./client") = require("./client");
+  return openClient(options);
+}

@@ -42,6 +42,10 @@ interface Place {
   id: string;
 }
 
+type Order = CheckedRequestFilter["order"];
+
+const ROWS_PER_STEP = [10_000, 500_000];
+
 const RANK: Record<CheckedRequestFilter["sort"], string> = {
   time: "toUnixTimestamp64Milli(timestamp)",
   duration: "toInt64(round(ifNull(duration_ms * 1000, -1)))",
@@ -82,6 +86,37 @@ async function findPlaces(
   return (await readRows<Place>(store, sql, { params: bind.params })).rows;
 }
 
+/** The part of the span that holds about `rows` stored rows, at the end where the order starts. */
+async function leadingSpan(store: Store, span: Span, order: Order, rows: number): Promise<Span> {
+  const bind = new Bindings();
+  const sql = `SELECT ${RANK.time} AS edge FROM request_rows WHERE ${bind.within(span)}
+    ORDER BY timestamp ${order} LIMIT 1 OFFSET ${rows}`;
+  const [row] = (await readRows<{ edge: number }>(store, sql, { params: bind.params })).rows;
+  if (!row) return span;
+  return order === "asc" ? { ...span, to: row.edge + 1 } : { ...span, from: row.edge };
+}
+
+/** The view deduplicates, and so reads all of a span before it gives a row. A page mostly fills from a small part. */
+async function findPlacesByTime(
+  store: Store,
+  filter: CheckedRequestFilter,
+  { from, to }: Span,
+  after: Place | undefined,
+  limit: number,
+): Promise<Place[]> {
+  const isAscending = filter.order === "asc";
+  const rest = isAscending ? { from: after?.rank ?? from, to } : { from, to: after ? after.rank + 1 : to };
+  const places: Place[] = [];
+  for (let step = 0; places.length < limit && rest.from < rest.to; step++) {
+    const rows = ROWS_PER_STEP[step];
+    const part = rows ? await leadingSpan(store, rest, filter.order, rows) : rest;
+    places.push(...(await findPlaces(store, filter, part, after, limit - places.length)));
+    if (isAscending) rest.from = part.to;
+    else rest.to = part.from;
+  }
+  return places;
+}
+
 async function readPlaces(store: Store, places: Place[], zone: string): Promise<FoundRequest[]> {
   if (places.length === 0) return [];
   const bind = new Bindings();
@@ -97,7 +132,8 @@ export async function findRequests(store: Store, input: RequestFilter = {}): Pro
   const filter = checkInput(requestFilterSchema, input);
   const zone = checkZone(filter.tz || "UTC");
   const { span, after } = filter.cursor ? readCursor(filter) : { span: openSpan(filter, zone) };
-  const places = await findPlaces(store, filter, span, after, filter.limit + 1);
+  const find = filter.sort === "time" && !filter.id ? findPlacesByTime : findPlaces;
+  const places = await find(store, filter, span, after, filter.limit + 1);
   const last = places.length > filter.limit ? places[filter.limit - 1] : undefined;
   const rows = await readPlaces(store, places.slice(0, filter.limit), zone);
   return { rows, next: last && writeCursor(filter, span, last) };

@@ -44,8 +44,8 @@ export function asVisitor(by: unknown): TypedId | undefined {
   const type = typeof given.type === "string" ? asId(given.type) : undefined;
   const id = asId(given.id);
   if (type === undefined || id === undefined) return undefined;
-  // Where addresses are not kept whole, a read names such a visitor by a hash.
-  const spelt = type === VISITOR_TYPE.address ? asAddress(id) : id;
+  // Where addresses are not kept whole, a read names such a visitor by a hash, which may be passed back.
+  const spelt = type === VISITOR_TYPE.address && !/^[\da-f]{16}$/.test(id) ? asAddress(id) : id;
   return spelt === undefined ? undefined : { type, id: spelt };
 }
 

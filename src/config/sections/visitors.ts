@@ -1,10 +1,9 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
+import type { IncomingMessage } from "node:http";
 import * as v from "valibot";
 import { callback, duration, flag, list, oneOf, pattern, section, text } from "../values";
 
 // biome-ignore lint/suspicious/noExplicitAny: frameworks and middleware add their own properties, like `user`.
-type Extended<Message> = Message & Record<string, any>;
-type UserOf = (request: Extended<IncomingMessage>, response: Extended<ServerResponse>) => unknown;
+type UserOf = (request: IncomingMessage & Record<string, any>) => unknown;
 
 const httpToken = (expected: string): v.GenericSchema<string> =>
   v.pipe(v.string(expected), v.regex(/^[\w!#$%&'*+.^`|~-]+$/, expected));

@@ -3,10 +3,12 @@ import type { Config } from "../../config/schema";
 import type { RequestRow } from "../../schema/tables";
 import { visitorDigest } from "../../schema/visit-terms";
 import type { Client } from "./client-address";
+import { countryFinder } from "./country";
 import type { RequestFacts } from "./facts";
-import { NO_TEXTS } from "./text";
+import { emptyTextMap, fromWire, NO_TEXTS } from "./text";
 
-export type Visitor = Pick<RequestRow, "visitor" | "visitor_kind" | "ip" | "country" | "cookies">;
+export type VisitorIdentity = Pick<RequestRow, "visitor" | "visitor_kind" | "ip">;
+export type Visitor = VisitorIdentity & Pick<RequestRow, "country" | "cookies">;
 
 /** Whether a cookie of that name is stored. Our own token never is: it would let a reader pose as the visitor. */
 export function keepsCookie({ visitors }: Pick<Config, "visitors">, name: string): boolean {
@@ -25,13 +27,42 @@ export function keptAddress({ visitors }: Pick<Config, "visitors">, ip: string):
   return visitors.ip === "masked" ? maskAddress(ip) : "";
 }
 
+/** Marks a `visitorToken` that the client neither sent nor was given: only its address suggests it. */
+export const PRESUMED = "?";
+
+/** From the whole address, so that visitors stay distinct however little of it is stored. */
+export function addressDigest(facts: RequestFacts, ip: string): string {
+  return visitorDigest(`${ip} ${facts.header("user-agent")}`);
+}
+
+export function identifyVisitor(config: Config, facts: RequestFacts, ip: string): VisitorIdentity {
+  const token = facts.visitorToken;
+  const kept = keptAddress(config, ip);
+  if (token === "") {
+    const kind = config.visitors.rotate === "daily" ? "daily" : "address";
+    return { visitor: addressDigest(facts, ip), visitor_kind: kind, ip: kept };
+  }
+  const kind = token.startsWith(PRESUMED) ? "address" : "token";
+  return { visitor: visitorDigest(token.replace(PRESUMED, "")), visitor_kind: kind, ip: kept };
+}
+
+function cookieKeeper(config: Config): (facts: RequestFacts) => Visitor["cookies"] {
+  if (config.visitors.storeCookies.length === 0) return () => NO_TEXTS;
+  const { parseCookie }: typeof import("cookie") = require("cookie");
+  return (facts) => {
+    const kept = emptyTextMap();
+    for (const [name, value = ""] of Object.entries(parseCookie(fromWire(facts.header("cookie")))))
+      if (keepsCookie(config, name)) kept[name] = value;
+    return kept;
+  };
+}
+
 /** Who sent the request, as far as the config lets us keep that. */
 export function visitorMapper(config: Config): (facts: RequestFacts, client: Client) => Visitor {
-  return (facts, { ip }) => ({
-    visitor: visitorDigest(`${ip} ${facts.header("user-agent")}`),
-    visitor_kind: config.visitors.rotate === "daily" ? "daily" : "address",
-    ip: keptAddress(config, ip),
-    country: "",
-    cookies: NO_TEXTS,
-  });
+  const findCountry = countryFinder(config);
+  const keepCookies = cookieKeeper(config);
+  return (facts, client) => {
+    const { visitor, visitor_kind, ip } = identifyVisitor(config, facts, client.ip);
+    return { visitor, visitor_kind, ip, country: findCountry(facts, client), cookies: keepCookies(facts) };
+  };
 }

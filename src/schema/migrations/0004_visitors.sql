@@ -41,7 +41,8 @@ FROM event_rows FINAL
 WHERE expires_at > now();
 
 -- Views of resources. Sorted by resource, so a counter reads only its own rows.
--- by_type is 'visitor' (the hash in `visitor`), 'ip', 'user' or any type that the app names.
+-- by_type is 'visitor', 'ip', 'user' or any type that the app names. Where by_id is empty, the hash in `visitor` is the id.
+-- position orders the visits that one process counts within a millisecond.
 CREATE TABLE IF NOT EXISTS visit_rows (
     timestamp DateTime64(3, 'UTC') CODEC(Delta, ZSTD(1)),
     nonce UInt64 CODEC(NONE),
@@ -63,11 +64,34 @@ ORDER BY (resource_type, resource_id, timestamp, nonce, position)
 TTL {{expiry visit_rows}}
 SETTINGS non_replicated_deduplication_window = 10000, materialize_ttl_recalculate_only = 1;
 
+-- A reset hides the visits up to its time, so it also holds against those that arrive after it.
+-- An empty resource_id stands for every resource of the type.
+CREATE TABLE IF NOT EXISTS visit_resets (
+    resource_type LowCardinality(String),
+    resource_id String,
+    reset_at DateTime64(3, 'UTC')
+)
+ENGINE = ReplacingMergeTree(reset_at)
+ORDER BY (resource_type, resource_id)
+SETTINGS non_replicated_deduplication_window = 10000;
+
 CREATE VIEW IF NOT EXISTS visits AS
 SELECT
-    timestamp, service, environment, resource_type, resource_id,
+    timestamp, service, environment, v.resource_type AS resource_type, v.resource_id AS resource_id,
     by_type AS visitor_type,
-    if(by_type = 'visitor', lower(leftPad(hex(visitor), 16, '0')), by_id) AS visitor_id,
-    ip, fields
-FROM visit_rows FINAL
-WHERE expires_at > now();
+    if(by_id = '', lower(leftPad(hex(visitor), 16, '0')), by_id) AS visitor_id,
+    ip, fields, position
+FROM (SELECT * FROM visit_rows FINAL WHERE expires_at > now()) AS v
+LEFT JOIN (
+    SELECT resource_type, resource_id, max(reset_at) AS resource_reset_at
+    FROM visit_resets
+    GROUP BY resource_type, resource_id
+) AS one ON v.resource_type = one.resource_type AND v.resource_id = one.resource_id
+LEFT JOIN (
+    SELECT resource_type, max(reset_at) AS type_reset_at
+    FROM visit_resets
+    WHERE resource_id = ''
+    GROUP BY resource_type
+) AS every ON v.resource_type = every.resource_type
+WHERE timestamp > ifNull(resource_reset_at, toDateTime64(0, 3, 'UTC'))
+    AND timestamp > ifNull(type_reset_at, toDateTime64(0, 3, 'UTC'));

@@ -1,0 +1,71 @@
+// The way to the store for a visit that does not wait for its request: the preload's, or else one of its own.
+import { isDisabled } from "../../../config/environment";
+import { type Identity, resolveIdentity } from "../../../config/identity";
+import { loadConfig } from "../../../config/load";
+import type { Config } from "../../../config/schema";
+import type { VisitRow } from "../../../schema/tables";
+import { Delivery } from "../../deliver/delivery";
+import { randomNonce } from "../../ids";
+import { clientResolver } from "../../map/client-address";
+import { RequestFacts } from "../../map/facts";
+import { secretRemover } from "../../map/secrets";
+import { identifyVisitor } from "../../map/visitor";
+import { type TimedVisit, visitRowsOf } from "../../map/visits";
+import { guard, setErrorHandler } from "../../report";
+import { runInRequest, shared } from "../current";
+import type { RequestState } from "../request-state";
+import { userOf } from "./user";
+
+export interface VisitOutlet {
+  /** None if the visitor does not count. */
+  rowsOf(visit: TimedVisit, state: RequestState | undefined): VisitRow[];
+  record(rows: VisitRow[]): void;
+  flush(): Promise<boolean>;
+}
+
+function createOutlet(config: Config, identity: Identity, delivery: Delivery): VisitOutlet {
+  const removeSecrets = secretRemover(config);
+  const resolveClient = clientResolver(config.trustProxy);
+  return {
+    rowsOf(visit, state) {
+      // Secrets are removed in place, and the request's own facts are still needed as they are.
+      const facts = new RequestFacts(identity, "live", visit.timestamp, randomNonce());
+      facts.visits = [{ ...visit }];
+      if (state) {
+        const { target, headers, peerAddress, visitorToken, secrets } = state.facts;
+        Object.assign(facts, { target, headers, peerAddress, visitorToken, secrets: [...secrets] });
+        if (!visit.by) facts.userId = userOf(config, state);
+      }
+      removeSecrets(facts);
+      return visitRowsOf(
+        config,
+        facts,
+        facts.visits,
+        identifyVisitor(config, facts, resolveClient(facts).ip),
+      );
+    },
+    record: (visits) => runInRequest(undefined, () => delivery.record({ visits })),
+    flush: () => runInRequest(undefined, () => delivery.flush(config.visitors.counters.timeout)),
+  };
+}
+
+function openOutlet(): VisitOutlet | undefined {
+  if (shared.startRecording) {
+    const recording = shared.startRecording();
+    return recording?.delivery && createOutlet(recording.config, recording.identity, recording.delivery);
+  }
+  if (isDisabled()) return undefined;
+  const config = loadConfig();
+  if (!config.storage) return undefined;
+  setErrorHandler(config.onError);
+  const identity = resolveIdentity(config);
+  return createOutlet(config, identity, new Delivery(config, identity));
+}
+
+let opened: { outlet: VisitOutlet | undefined } | undefined;
+
+/** Undefined where recording is off, or the config is wrong. */
+export function visitOutlet(): VisitOutlet | undefined {
+  opened ??= { outlet: guard(openOutlet) };
+  return opened.outlet;
+}

@@ -1,0 +1,34 @@
+import { UsageError } from "../config/errors";
+import { loadConfig } from "../config/load";
+import { DURATION_HINT, parseDuration } from "../config/units";
+import { holdingProcess } from "../engine/connection";
+import { Store } from "../schema/store";
+import type { ClientOptions, ReqhouseClient } from "./api";
+import { Catalog } from "./catalog";
+import { countRequests, findRequests } from "./find-requests";
+import type { QueryInput } from "./parameters";
+import { runSavedQuery } from "./run";
+import { visitCounters } from "./visit-counters";
+
+function cacheMs(cache: ClientOptions["cache"], configured: number | undefined): number | undefined {
+  if (cache === undefined) return configured;
+  if (cache === false) return undefined;
+  const duration = parseDuration(String(cache));
+  if (duration === undefined) throw new UsageError(`options: "cache": expected false or ${DURATION_HINT}`);
+  return duration;
+}
+
+export function openClient({ cache, ...options }: ClientOptions): ReqhouseClient {
+  const config = loadConfig(options);
+  const store = new Store(config);
+  const catalog = new Catalog(config.queriesDir);
+  return {
+    queries: () => catalog.list(),
+    query: async <Row>(name: string, parameters: QueryInput = {}) =>
+      (await runSavedQuery<Row>(store, catalog.get(name), parameters)).rows,
+    findRequests: (filter) => findRequests(store, filter),
+    countRequests: (filter) => countRequests(store, filter),
+    visits: visitCounters(store, cacheMs(cache, config.visitors.counters.cache)),
+    close: () => holdingProcess(store.close()),
+  };
+}
