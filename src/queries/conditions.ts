@@ -7,6 +7,8 @@ export interface Span {
   to: number;
 }
 
+/** A shard is sent a time as seconds, and cannot parse those of the first hours of 1970. */
+const START_OF_TIME = 1_000_000_000;
 /** Where DateTime ends, in 2106. */
 const END_OF_TIME = (2 ** 32 - 1) * 1000;
 
@@ -33,7 +35,7 @@ export class Bindings {
   }
 
   time(epochMs: number): string {
-    return `fromUnixTimestamp64Milli(${this.add(epochMs, "Int64")}, 'UTC')`;
+    return `fromUnixTimestamp64Milli(${this.add(Math.max(epochMs, START_OF_TIME), "Int64")}, 'UTC')`;
   }
 
   within({ from, to }: Span): string {

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { countRequests, findRequests } from "../../dist/queries/find-requests.js";
+import { rowsReadBy } from "../support/rows-read.mjs";
 import { sandbox, suiteSandbox } from "../support/sandbox.mjs";
 import { seededRandom, seedRequests } from "../support/seed.mjs";
 
@@ -177,5 +178,27 @@ test("pages give each row once and in order, through ties and while traffic arri
       expect(new Set(rows.map(({ id }) => id)).size).toBe(rows.length);
       expect(rows.map(value)).toEqual(rows.map(value).sort((a, b) => (order === "asc" ? a - b : b - a)));
     }
+  }
+});
+
+test("in a large table the newest page reads a small part, and rare rows are still all found", async () => {
+  const box = sandbox();
+  const { writer } = await box.store.server();
+  await writer.command({
+    query: `INSERT INTO request_rows (timestamp, nonce, path, query)
+      SELECT fromUnixTimestamp64Milli(${NOW} - toInt64(intDiv(number, 3))), 1000000 - number,
+        if(number % 5000 < 3, '/rare', '/usual'), toString(number)
+      FROM numbers(600000)`,
+  });
+  const rowsRead = await rowsReadBy(box.store, () => findRequests(box.store));
+  expect(Math.max(...rowsRead)).toBeLessThan(200_000);
+
+  const newestFirst = Array.from({ length: 360 }, (_, at) => Math.floor(at / 3) * 5000 + (at % 3));
+  for (const order of ["desc", "asc"]) {
+    const filter = { path: "/rare", order, limit: 340 };
+    const first = await findRequests(box.store, filter);
+    const second = await findRequests(box.store, { ...filter, cursor: first.next });
+    const found = [...first.rows, ...second.rows].map(({ query }) => Number(query));
+    expect(found).toEqual(order === "desc" ? newestFirst : newestFirst.toReversed());
   }
 });

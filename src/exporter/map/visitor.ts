@@ -5,6 +5,8 @@ import { visitorDigest } from "../../schema/visit-terms";
 import type { Client } from "./client-address";
 import { countryFinder } from "./country";
 import type { RequestFacts } from "./facts";
+import { secretNameTest } from "./redaction/names";
+import { REDACTED } from "./secrets";
 import { emptyTextMap, fromWire, NO_TEXTS } from "./text";
 
 export type VisitorIdentity = Pick<RequestRow, "visitor" | "visitor_kind" | "ip">;
@@ -49,10 +51,11 @@ export function identifyVisitor(config: Config, facts: RequestFacts, ip: string)
 function cookieKeeper(config: Config): (facts: RequestFacts) => Visitor["cookies"] {
   if (config.visitors.storeCookies.length === 0) return () => NO_TEXTS;
   const { parseCookie }: typeof import("cookie") = require("cookie");
+  const isSecret = secretNameTest(config.secrets);
   return (facts) => {
     const kept = emptyTextMap();
     for (const [name, value = ""] of Object.entries(parseCookie(fromWire(facts.header("cookie")))))
-      if (keepsCookie(config, name)) kept[name] = value;
+      if (keepsCookie(config, name)) kept[name] = isSecret(name) ? REDACTED : value;
     return kept;
   };
 }

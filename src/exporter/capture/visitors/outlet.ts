@@ -12,7 +12,7 @@ import { secretRemover } from "../../map/secrets";
 import { identifyVisitor } from "../../map/visitor";
 import { type TimedVisit, visitRowsOf } from "../../map/visits";
 import { guard, setErrorHandler } from "../../report";
-import { runInRequest, shared } from "../current";
+import { shared } from "../current";
 import type { RequestState } from "../request-state";
 import { userOf } from "./user";
 
@@ -29,11 +29,11 @@ function createOutlet(config: Config, identity: Identity, delivery: Delivery): V
   return {
     rowsOf(visit, state) {
       // Secrets are removed in place, and the request's own facts are still needed as they are.
-      const facts = new RequestFacts(identity, "live", visit.timestamp, randomNonce());
+      const facts = new RequestFacts(identity, "live", visit.timestamp, state?.facts.nonce ?? randomNonce());
       facts.visits = [{ ...visit }];
       if (state) {
-        const { target, headers, peerAddress, visitorToken, secrets } = state.facts;
-        Object.assign(facts, { target, headers, peerAddress, visitorToken, secrets: [...secrets] });
+        const { target, route, params, headers, peerAddress, visitorToken, secrets } = state.facts;
+        Object.assign(facts, { target, route, params, headers, peerAddress, visitorToken, secrets });
         if (!visit.by) facts.userId = userOf(config, state);
       }
       removeSecrets(facts);
@@ -44,8 +44,8 @@ function createOutlet(config: Config, identity: Identity, delivery: Delivery): V
         identifyVisitor(config, facts, resolveClient(facts).ip),
       );
     },
-    record: (visits) => runInRequest(undefined, () => delivery.record({ visits })),
-    flush: () => runInRequest(undefined, () => delivery.flush(config.visitors.counters.timeout)),
+    record: (visits) => delivery.record({ visits }),
+    flush: () => delivery.flush(config.visitors.counters.timeout),
   };
 }
 

@@ -9,6 +9,8 @@ const FOR_CDNS = /^(?:[\w-]*cdn-cache-control|surrogate-control)$/;
 const ALLOWS_SHARING = /(?:^|,)\s*(?:public|s-maxage|max-age\s*=\s*"?0*[1-9])/i;
 const FORBIDS_SHARING = /(?:^|,)\s*(?:private|no-store)\s*(?:,|$)/i;
 
+const isSetCookie = (name: string): boolean => name.toLowerCase() === "set-cookie";
+
 /** `writeHead` takes an object, a list of pairs, or a flat list of names and values. */
 function toPairs(given: object): Header[] {
   if (!Array.isArray(given)) return Object.entries(given);
@@ -38,6 +40,12 @@ function isPubliclyCacheable(response: ServerResponse, given: Header[]): boolean
   return ALLOWS_SHARING.test(control) || Date.parse(headers.get("expires") ?? "") > Date.now();
 }
 
+/** Under the name as the app spelt it, which HTTP/2 does not keep. */
+function cookiesSetBefore(response: ServerResponse & { getRawHeaderNames?(): string[] }): Header {
+  const name = response.getRawHeaderNames?.().find(isSetCookie) ?? "Set-Cookie";
+  return [name, response.getHeader(name) ?? []];
+}
+
 /** The arguments for `writeHead`. The app's objects may be shared between responses, so they are copied. */
 function withCookie(response: ServerResponse, args: unknown[], makeCookie: () => string): unknown[] {
   const at = typeof args[1] === "string" || args[2] ? 2 : 1;
@@ -48,8 +56,8 @@ function withCookie(response: ServerResponse, args: unknown[], makeCookie: () =>
   if (Number(args[0]) === 304 || isPubliclyCacheable(response, pairs)) return args;
 
   // What is given here replaces what was set before, so ours joins whichever will be sent.
-  const last = pairs.findLastIndex(([name]) => name.toLowerCase() === "set-cookie");
-  const [name, own] = pairs[last] ?? ["Set-Cookie", response.getHeader("set-cookie") ?? []];
+  const last = pairs.findLastIndex(([name]) => isSetCookie(name));
+  const [name, own] = pairs[last] ?? cookiesSetBefore(response);
   pairs[last < 0 ? pairs.length : last] = [name, [own, makeCookie()].flat()];
   return [...args.slice(0, 1), ...(at === 2 ? [args[1]] : []), inFormOf(given, pairs)];
 }
