@@ -1,6 +1,8 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { Command } from "commander";
 import { resolveIdentity } from "../../config/identity";
 import { loadConfig } from "../../config/load";
+import { SEAL_INTERVAL_MS } from "../../exporter/deliver/batcher";
 import { drainSpools } from "../../exporter/deliver/drain";
 import { type Format, formatOption, printRows, say } from "../output";
 import { withStore } from "../with-store";
@@ -12,6 +14,8 @@ export function flushCommand(): Command {
     .action(async ({ format }: { format: Format }) => {
       const config = loadConfig();
       const { service } = resolveIdentity(config);
+      // A running app seals the requests that it finished before this command began.
+      await sleep(Math.max(0, 1.5 * SEAL_INTERVAL_MS - performance.now()));
       const delivered = await withStore(config, (store) => drainSpools(config, store, service));
       if (format === "table") say(`Delivered ${delivered} request(s).`);
       else printRows([{ delivered }], format);

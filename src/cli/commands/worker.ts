@@ -1,7 +1,30 @@
 import { Command } from "commander";
+import { UsageError } from "../../config/errors";
+import { resolveIdentity } from "../../config/identity";
+import { loadConfig } from "../../config/load";
+import { SEAL_INTERVAL_MS } from "../../exporter/deliver/batcher";
+import { Pipeline } from "../../exporter/deliver/pipeline";
+import { Spool } from "../../exporter/deliver/spool";
+import { createMapper } from "../../exporter/map/mapper";
+import { guard, setErrorHandler } from "../../exporter/report";
+import { say } from "../output";
 
 export function workerCommand(): Command {
-  return new Command("worker").action(() => {
-    throw new Error("this command is not built yet");
-  });
+  return new Command("worker")
+    .description("deliver what apps and other programs put into Redis, until stopped; any number can run")
+    .action(() => {
+      const config = loadConfig();
+      if (!config.redisUrl) throw new UsageError("a worker drains Redis: set REQHOUSE_REDIS_URL");
+      setErrorHandler(config.onError);
+      const duties = { service: resolveIdentity(config).service, mapper: () => createMapper(config) };
+      const pipeline = new Pipeline(
+        { ...config, redis: { ...config.redis, drain: true } },
+        new Spool(config),
+        duties,
+      );
+      setInterval(() => guard(() => pipeline.poke()), SEAL_INTERVAL_MS);
+      // It may end at any moment: another worker claims the entry that it held, which then counts once.
+      for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => process.exit(0));
+      say(`Delivering from Redis at ${new URL(config.redisUrl).host} as service ${duties.service}.`);
+    });
 }

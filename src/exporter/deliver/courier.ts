@@ -1,9 +1,8 @@
 // A short-lived process that delivers what an app left in its spool when it ended.
 import { existsSync, rmSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Store } from "../../schema/store";
 import type { Errand } from "./errand";
-import { Sender } from "./sender";
+import { Pipeline } from "./pipeline";
 import { Spool } from "./spool";
 
 const LIFETIME_MS = 60_000;
@@ -17,11 +16,11 @@ async function run({ config, service, temporaryDir }: Errand): Promise<void> {
   };
   leaveIfPointless();
   setInterval(leaveIfPointless, 50);
-  const sender = new Sender(config, new Store(config), new Spool({ ...config, dir }), { service });
+  const pipeline = new Pipeline(config, new Spool({ ...config, dir }), { service });
   for (const pause of PAUSES_MS) {
     await sleep(pause);
     try {
-      await sender.sendAll();
+      await pipeline.flush();
     } catch {
       continue;
     }

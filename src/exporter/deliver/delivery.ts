@@ -1,21 +1,21 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { ensureDataDir } from "../../config/data-dir";
 import type { Identity } from "../../config/identity";
 import type { Config } from "../../config/schema";
 import type { Store } from "../../schema/store";
 import type { RequestEvent } from "../map/event";
-import { guard, report } from "../report";
-import { inBackground } from "./background";
-import { BatchBuilder } from "./batch-builder";
-import { sealBatch } from "./batch-format";
+import { createMapper } from "../map/mapper";
+import { guard } from "../report";
+import { inBackground, onlyCallsKeepProcessAlive } from "./background";
+import { Batcher, SEAL_INTERVAL_MS } from "./batcher";
 import { startCourier } from "./errand";
-import { LossTally, lossOf } from "./loss-tally";
+import type { Pipeline } from "./pipeline";
 import { watchProcessEnd } from "./process-end";
-import type { SendLoop } from "./send-loop";
+import { isRateQuota } from "./quotas/allowances";
+import { QuotaGate } from "./quotas/gate";
+import { allQuotas } from "./quotas/rules";
 import { Spool } from "./spool";
 
-/** Well within the second after which a finished request must survive `kill -9`. */
-const SEAL_INTERVAL_MS = 400;
-const BATCH_BYTES = 2 ** 20;
 const FLUSH_TIMEOUT_MS = 10_000;
 const FLUSH_RETRY_MS = 250;
 
@@ -24,45 +24,50 @@ export class Delivery {
   readonly #config: Config;
   readonly #identity: Identity;
   readonly #spool: Spool;
-  readonly #losses = new LossTally();
+  readonly #batcher: Batcher;
+  readonly #gate: QuotaGate | undefined;
   readonly #finishers: (() => void)[] = [];
   readonly #timer: NodeJS.Timeout;
   readonly #stopWatching: () => void;
-  #batch = new BatchBuilder();
   #store: Store | undefined;
-  #loop: SendLoop | undefined;
-  #hasCourier = false;
+  #pipeline: Pipeline | undefined;
 
   constructor(config: Config, identity: Identity) {
     this.#config = config;
     this.#identity = identity;
     this.#spool = new Spool(config);
-    const tick = (): void => void guard(() => this.#tick());
+    this.#batcher = new Batcher(this.#spool, identity);
+    this.#gate = allQuotas(config.quotas).some(isRateQuota) ? new QuotaGate(config) : undefined;
+    const tick = (): void => void guard(() => inBackground(() => this.#tick()));
     this.#timer = inBackground(() => setInterval(tick, SEAL_INTERVAL_MS).unref());
-    this.#stopWatching = watchProcessEnd({ onSignal: () => this.#seal(), onEnd: () => this.#end() });
+    this.#stopWatching = watchProcessEnd({
+      onSignal: () => this.#batcher.seal(),
+      onEnd: () => this.#end(false),
+    });
   }
 
   /** For reading. Sending has a store of its own, whose connections it drops when they hang. */
   get store(): Store {
-    this.#store ??= this.#newStore();
+    const { Store }: typeof import("../../schema/store") = require("../../schema/store");
+    this.#store ??= new Store(this.#config);
     return this.#store;
   }
 
   /** Never throws and never waits. */
   record(event: RequestEvent): void {
-    const before = this.#batch.requestCount;
-    try {
-      this.#batch.addEvent(event);
-    } catch (error) {
-      if (event.request && this.#batch.requestCount === before) this.countLoss("mapping_failed");
-      report(error);
+    const { request, events, visits } = event;
+    if (!request || !this.#gate) this.#batcher.add(event);
+    else {
+      this.#gate.pass(request, (isWithinQuota) => {
+        if (!isWithinQuota) this.#batcher.countOverQuota(request);
+        this.#batcher.add(isWithinQuota ? event : { events, visits });
+      });
     }
-    if (this.#batch.byteLength >= BATCH_BYTES) guard(() => this.#seal());
   }
 
   /** Counts requests that could not be stored. */
   countLoss(reason: string, requests = 1): void {
-    if (requests > 0) this.#losses.add(lossOf(this.#identity, reason, requests));
+    this.#batcher.countLoss(reason, requests);
   }
 
   /** `finish` runs synchronously when the process is about to end, before the last batch is saved. */
@@ -70,81 +75,72 @@ export class Delivery {
     this.#finishers.push(finish);
   }
 
-  /** Resolves true once all that was recorded so far can be queried, false if it is still waiting after the timeout. */
+  /**
+   * Resolves true once all that was recorded so far can be queried (or is in Redis, for a process that only
+   * enqueues), false if it is still waiting after the timeout.
+   */
   async flush(timeoutMs = FLUSH_TIMEOUT_MS): Promise<boolean> {
     const done = new AbortController();
     const send = async (): Promise<boolean> => {
-      this.#seal();
-      while (!(await this.#sendLoop().sendAll())) {
-        if (this.#loop?.lacksEngine) return false;
-        await sleep(FLUSH_RETRY_MS, undefined, done);
+      await this.#gate?.settle();
+      this.#batcher.seal();
+      const pipeline = this.#loadPipeline();
+      while (!pipeline.lacksEngine) {
+        try {
+          await pipeline.flush();
+          return true;
+        } catch {
+          // The pipeline has reported it.
+          await sleep(FLUSH_RETRY_MS, undefined, done);
+        }
       }
-      return true;
-    };
-    try {
-      // The timeout's timer is also what keeps the process alive for the wait.
-      return await Promise.race([inBackground(send), sleep(timeoutMs, false, done)]);
-    } catch (error) {
-      report(error);
       return false;
-    } finally {
-      done.abort();
-    }
+    };
+    // The timeout's timer is also what keeps the process alive for the wait.
+    return Promise.race([inBackground(send), sleep(timeoutMs, false, done)]).finally(() => done.abort());
   }
 
   async close(): Promise<void> {
-    await this.flush();
+    const isFlushed = await this.flush();
     clearInterval(this.#timer);
     this.#stopWatching();
-    guard(() => this.#end());
-    this.#loop?.close();
+    guard(() => this.#end(isFlushed));
+    this.#gate?.close();
+    this.#pipeline?.disconnect();
     await this.#store?.close();
   }
 
   #tick(): void {
-    this.#seal();
-    inBackground(() => this.#sendLoop().poke());
+    this.#batcher.seal();
+    const pipeline = this.#loadPipeline();
+    if (pipeline.isBusy && onlyCallsKeepProcessAlive()) pipeline.disconnect();
+    else pipeline.poke();
   }
 
-  #seal(): void {
-    const chunks = this.#batch.build();
-    if (chunks.length > 0) {
-      this.#batch = new BatchBuilder();
-      const batch = sealBatch(this.#identity, chunks);
-      const refusal = this.#spool.put(batch);
-      if (refusal) {
-        this.countLoss(refusal, batch.label.requests);
-        report(new Error(`the spool is full, so new requests are dropped and counted as "${refusal}"`));
-      }
-    }
-    this.#losses.save(this.#spool, this.#identity);
-  }
-
-  #end(): void {
+  #end(isFlushed: boolean): void {
     for (const finish of this.#finishers) guard(finish);
-    this.#seal();
+    this.#gate?.release();
+    this.#batcher.seal();
     const errand = { config: this.#config, service: this.#identity.service };
     const temporaryDir = this.#spool.evacuate();
-    if (this.#loop?.lacksEngine) return;
+    const { dir, redisUrl, redis, retention, quotas } = this.#config;
+    if (this.#pipeline?.lacksEngine && !redisUrl) return;
+    const mayHaveDuties = !isFlushed && Boolean(retention ?? quotas ?? (redisUrl && redis.drain));
     if (temporaryDir) startCourier({ ...errand, temporaryDir });
-    if (this.#hasCourier || this.#spool.sealTimes().length === 0) return;
-    this.#hasCourier = true;
-    startCourier(errand);
+    else if (mayHaveDuties || this.#spool.sealTimes().length > 0) {
+      // A courier leaves when it finds no directory, and an app that ends early has made none.
+      if (!this.#pipeline) ensureDataDir(dir);
+      startCourier(errand);
+    }
   }
 
   /** The ClickHouse client loads here, after the app has begun to serve. */
-  #sendLoop(): SendLoop {
-    if (!this.#loop) {
-      const { Sender }: typeof import("./sender") = require("./sender");
-      const { SendLoop }: typeof import("./send-loop") = require("./send-loop");
-      const duties = { service: this.#identity.service };
-      this.#loop = new SendLoop(new Sender(this.#config, this.#newStore(), this.#spool, duties));
+  #loadPipeline(): Pipeline {
+    if (!this.#pipeline) {
+      const { Pipeline }: typeof import("./pipeline") = require("./pipeline");
+      const duties = { service: this.#identity.service, mapper: () => createMapper(this.#config) };
+      this.#pipeline = new Pipeline(this.#config, this.#spool, duties);
     }
-    return this.#loop;
-  }
-
-  #newStore(): Store {
-    const { Store }: typeof import("../../schema/store") = require("../../schema/store");
-    return new Store(this.#config);
+    return this.#pipeline;
   }
 }

@@ -1,9 +1,10 @@
 import { utimesSync } from "node:fs";
-import { readFile, rm } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { errorCode } from "../../config/errors";
 import type { Batch, BatchLabel } from "./batch-format";
 import { firstShipment, SHIPMENT_LIMIT, type Shipment } from "./shipment";
 import {
+  discard,
   diskUse,
   finish,
   idleMs,
@@ -17,7 +18,7 @@ import {
 } from "./spool-folder";
 
 /** After this long untouched, an item is taken to be left by a dead process. */
-const ABANDONED_MS = { draft: 60_000, packing: 2000, shipment: 3000 } as const;
+const ABANDONED_MS = { draft: 60_000, packing: 2000, shipment: 3000, sent: 2000 } as const;
 
 /** The batches that wait in a data directory, shared by all its processes. */
 export class DiskSpool {
@@ -76,7 +77,7 @@ export class DiskSpool {
     return {
       batches: await readBatches(members),
       isFresh: members.every(({ id }) => fresh.has(id)),
-      remove: () => rm(item.path, { recursive: true, force: true }),
+      remove: () => discard(this.#folder, item),
     };
   }
 
@@ -87,7 +88,7 @@ export class DiskSpool {
 
   #recover(): SpoolItem[] {
     return this.list().flatMap((item) => {
-      if (item.stage !== "draft" && item.stage !== "packing") return item;
+      if (item.stage === "batch" || item.stage === "shipment") return item;
       return idleMs(item) > ABANDONED_MS[item.stage] ? (finish(this.#folder, item) ?? []) : item;
     });
   }

@@ -35,10 +35,11 @@ export class MemorySpool {
       const due = labelsOf(this.#loose).filter(({ sealedAt }) => sealedAt <= until);
       this.#shipped = this.#loose.splice(0, firstShipment(due).length);
     }
+    const batches = this.#shipped;
     const remove = async (): Promise<void> => {
-      this.#shipped = [];
+      if (this.#shipped === batches) this.#shipped = [];
     };
-    return this.#shipped.length > 0 ? { batches: this.#shipped, isFresh, remove } : undefined;
+    return batches.length > 0 ? { batches, isFresh, remove } : undefined;
   }
 
   /** Empties it. The batches of `shipped` may have been sent, and must stay together. */

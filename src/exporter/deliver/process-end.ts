@@ -12,22 +12,23 @@ export interface EndWatcher {
 const SIGNALS = ["SIGTERM", "SIGINT", "SIGHUP"] as const;
 type Signal = (typeof SIGNALS)[number];
 
-const watchers = new Set<EndWatcher>();
-let isInstalled = false;
+// Shared through a global: two copies of this package would each keep putting their own listener first.
+const WATCHERS = Symbol.for("reqhouse.end-watchers.1");
+const holder = globalThis as { [WATCHERS]?: Set<EndWatcher> };
 
 /** Gives the function that stops the watching. */
 export function watchProcessEnd(watcher: EndWatcher): () => void {
-  if (!isInstalled) install();
-  watchers.add(watcher);
-  return () => void watchers.delete(watcher);
+  if (!holder[WATCHERS]) install();
+  holder[WATCHERS] ??= new Set();
+  holder[WATCHERS].add(watcher);
+  return () => void holder[WATCHERS]?.delete(watcher);
 }
 
 function tell(event: keyof EndWatcher): void {
-  for (const watcher of watchers) guard(() => watcher[event]());
+  for (const watcher of holder[WATCHERS] ?? []) guard(() => watcher[event]());
 }
 
 function install(): void {
-  isInstalled = true;
   process.on("exit", () => tell("onEnd"));
   if (!isMainThread) return;
   for (const signal of SIGNALS) listenFirst(signal);

@@ -1,71 +1,49 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { describeError } from "../../config/errors";
 import { applyRetention, namedRetention } from "../../schema/retention";
 import type { Store } from "../../schema/store";
+import type { Mapper } from "../map/mapper";
 import { report } from "../report";
 import type { SendingConfig } from "./errand";
+import { keepNewest } from "./quotas/keep-newest";
+import { PUSHED_PER_SHIPMENT, shipPushed } from "./redis/pushed";
+import type { RedisSpool } from "./redis/redis-spool";
 import type { Shipment } from "./shipment";
-import type { Spool } from "./spool";
 import { storeShipment } from "./store-shipment";
 import { TimedStore } from "./timed-store";
 
 export interface Duties {
   /** The service whose retention and quotas the config sets. Without it, neither is applied. */
   service?: string | undefined;
+  /** Without it, pushed requests are left to others. */
+  mapper?: (() => Mapper) | undefined;
 }
 
 const RETENTION_RETRY_MS = 60_000;
+/** So that a long backlog in Redis does not keep a process from its own disk. */
+const ENTRIES_PER_ROUND = 200;
 
-/** Moves what waits in the spool to ClickHouse. Its calls must not overlap. */
+/** Moves shipments from the spools to ClickHouse. */
 export class Sender {
   readonly store: TimedStore;
   readonly #config: SendingConfig;
-  readonly #spool: Spool;
   readonly #duties: Duties;
+  #map: Mapper | undefined;
   #retentionDueAt = 0;
 
-  constructor(config: SendingConfig, store: Store, spool: Spool, duties: Duties) {
+  constructor(config: SendingConfig, store: Store, duties: Duties) {
     this.store = new TimedStore(store, config);
     this.#config = config;
-    this.#spool = spool;
     this.#duties = duties;
   }
 
-  /** One round of a running process. Resolves with the number of shipments it moved. */
-  async sendSome(): Promise<number> {
-    if (performance.now() >= this.#retentionDueAt) await this.#prepare();
-    const until = Date.now();
-    let shipments = 0;
-    for (; ; shipments++) {
-      const shipment = await this.#spool.take(shipments === 0 ? Number.POSITIVE_INFINITY : until, false);
-      if (!shipment) return shipments;
-      await this.#send(shipment);
-    }
-  }
-
-  /** Sends all that waits now, whoever is working on it. Resolves with the number of requests. */
-  async sendAll(): Promise<number> {
-    const until = Math.max(...this.#spool.sealTimes());
-    await this.#prepare();
-    let requests = 0;
-    while (this.#spool.sealTimes().some((sealedAt) => sealedAt <= until)) {
-      const shipment = await this.#spool.take(until, true);
-      if (shipment) requests += await this.#send(shipment);
-      else await sleep(50, undefined, { ref: false });
-    }
-    return requests;
-  }
-
-  async #send(shipment: Shipment): Promise<number> {
-    await this.#prepare();
-    const requests = await storeShipment(this.store, shipment, this.#config.dir);
-    await shipment.remove();
-    return requests;
+  get owesRetention(): boolean {
+    return performance.now() >= this.#retentionDueAt;
   }
 
   /** Retention comes before the rows, but a store that takes rows and refuses the setting still gets them. */
-  async #prepare(): Promise<void> {
+  async prepare(): Promise<void> {
     await this.store.open();
-    if (performance.now() < this.#retentionDueAt) return;
+    if (!this.owesRetention) return;
     const { service } = this.#duties;
     try {
       if (service !== undefined)
@@ -74,7 +52,52 @@ export class Sender {
     } catch (error) {
       await this.store.select("SELECT 1");
       this.#retentionDueAt = performance.now() + RETENTION_RETRY_MS;
-      report(new Error(`cannot apply the retention: ${this.store.store.connection.explain(error)}`));
+      report(new Error(`cannot apply the retention: ${describeError(error)}`, { cause: error }));
     }
+  }
+
+  /** Resolves with the number of requests that it delivered. */
+  async send(shipments: AsyncIterable<Shipment>): Promise<number> {
+    let requests = 0;
+    for await (const shipment of shipments) {
+      await this.prepare();
+      requests += await storeShipment(this.store, shipment, this.#config.dir);
+      await shipment.remove();
+    }
+    return requests;
+  }
+
+  /** This process's share of what waits in Redis. */
+  async *shareOf(redis: RedisSpool): AsyncIterable<Shipment> {
+    let hasPushed = true;
+    for (let taken = 0; taken < ENTRIES_PER_ROUND; taken++) {
+      if (hasPushed) hasPushed = (await this.#shipPushed(redis)) === PUSHED_PER_SHIPMENT;
+      const shipment = await redis.take();
+      if (!shipment) return;
+      yield shipment;
+    }
+  }
+
+  /** All that waits in Redis now, whoever is working on it. */
+  async *allOf(redis: RedisSpool): AsyncIterable<Shipment> {
+    const lastPushed = await redis.lastId("requests");
+    while ((await this.#shipPushed(redis, lastPushed)) > 0);
+    const last = await redis.lastId("batches");
+    for (let next = await redis.takeAny(last); next; next = await redis.takeAny(last)) yield next;
+  }
+
+  async keepNewest(): Promise<void> {
+    const { service } = this.#duties;
+    if (service !== undefined) await keepNewest(this.store.store, service, this.#config.quotas);
+  }
+
+  async #shipPushed(redis: RedisSpool, last?: string): Promise<number> {
+    const { mapper } = this.#duties;
+    if (!mapper) return 0;
+    const map: Mapper = (facts) => {
+      this.#map ??= mapper();
+      return this.#map(facts);
+    };
+    return shipPushed(redis, this.store, map, last);
   }
 }

@@ -1,6 +1,7 @@
 // The files of the disk spool. Every change of state is one rename, so processes need no locks and own nothing:
-//   NAME.draft -> NAME.batch -> ID.packing/NAME.batch -> SUMMARY.shipment/NAME.batch
+//   NAME.draft -> NAME.batch -> SUM.packing/NAME.batch -> SUM.shipment/NAME.batch -> SUM.sent/
 import { mkdirSync, readdirSync, renameSync, rmSync, statSync, unlinkSync, writeFileSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { join, parse } from "node:path";
 import { ensureDataDir } from "../../config/data-dir";
 import { errorCode } from "../../config/errors";
@@ -8,7 +9,7 @@ import { randomNonce } from "../ids";
 import { type Batch, type BatchLabel, batchName, parseBatchName } from "./batch-format";
 import { total } from "./shipment";
 
-type Stage = "draft" | "batch" | "packing" | "shipment";
+type Stage = "draft" | "batch" | "packing" | "shipment" | "sent";
 
 /** A batch file, or a folder of them whose label sums them up. */
 export interface SpoolItem extends BatchLabel {
@@ -16,7 +17,8 @@ export interface SpoolItem extends BatchLabel {
   path: string;
 }
 
-const STAGES: string[] = ["draft", "batch", "packing", "shipment"] satisfies Stage[];
+export const WAITING: Stage[] = ["batch", "packing", "shipment"];
+const STAGES: string[] = ["draft", ...WAITING, "sent"];
 const DISK_BLOCK = 4096;
 
 export function spoolPath(dir: string): string {
@@ -97,10 +99,18 @@ export function pack(folder: string, batches: SpoolItem[]): SpoolItem | undefine
   return finish(folder, packing);
 }
 
-/** Takes a draft or a half-packed shipment to its next stage. */
+/** Completes the step that a draft, a half-packed or a half-removed shipment is in. */
 export function finish(folder: string, item: SpoolItem): SpoolItem | undefined {
   if (item.stage === "draft") return move(item, folder, "batch");
-  return move(item, folder, "shipment", summary(listItems(item.path)));
+  if (item.stage === "packing") return move(item, folder, "shipment", summary(listItems(item.path)));
+  rmSync(item.path, { recursive: true, force: true });
+  return undefined;
+}
+
+/** Renamed first, so that no process can find a part of it and take that for a shipment. */
+export async function discard(folder: string, item: SpoolItem): Promise<void> {
+  const sent = move(item, folder, "sent");
+  if (sent) await rm(sent.path, { recursive: true, force: true });
 }
 
 function summary(batches: BatchLabel[]): BatchLabel {

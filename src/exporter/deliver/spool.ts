@@ -1,20 +1,25 @@
 import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { describeError } from "../../config/errors";
+import { setTimeout as sleep } from "node:timers/promises";
+import { describeError, errorCode } from "../../config/errors";
 import type { Config } from "../../config/schema";
 import { report } from "../report";
 import type { Batch, BatchLabel } from "./batch-format";
 import { DiskSpool } from "./disk-spool";
 import { MemorySpool } from "./memory-spool";
 import { type Shipment, total } from "./shipment";
-import { listItems, pack, spoolPath, writeBatch } from "./spool-folder";
+import { listItems, pack, spoolPath, WAITING, writeBatch } from "./spool-folder";
+
+/** Another process is packing the batches that are left. */
+const PACKING_WAIT_MS = 50;
 
 /** Where this process's sealed batches wait: on disk, or in memory while the disk refuses them. */
 export class Spool {
   readonly #dir: string;
   readonly #disk: DiskSpool;
   readonly #memory: MemorySpool;
+  #isDiskBroken = false;
 
   constructor({ dir, spool }: Pick<Config, "dir" | "spool">) {
     this.#dir = dir;
@@ -22,17 +27,21 @@ export class Spool {
     this.#memory = new MemorySpool(spool.maxMemory);
   }
 
-  /** When each of the waiting batches and shipments was sealed. A draft is still being written. */
+  /** When each of the waiting batches and shipments was sealed. */
   sealTimes(): number[] {
-    const onDisk = this.#disk.list().filter(({ stage }) => stage !== "draft");
+    const onDisk = this.#isDiskBroken ? [] : this.#disk.list().filter(({ stage }) => WAITING.includes(stage));
     return [...this.#memory.list(), ...onDisk].map(({ sealedAt }) => sealedAt);
   }
 
   /** Gives the reason for the loss if the batch could not be kept. */
   put(batch: Batch, evenIfFull = false): "spool_full" | "memory_full" | undefined {
     try {
-      return this.#disk.put(batch, evenIfFull) ? undefined : "spool_full";
+      const fits = this.#disk.put(batch, evenIfFull);
+      this.#isDiskBroken = false;
+      return fits ? undefined : "spool_full";
     } catch (error) {
+      // A disk that is only full is mended by delivering what is on it.
+      this.#isDiskBroken = !["ENOSPC", "EDQUOT"].includes(errorCode(error));
       // Without the file's name, so that the same trouble is the same line.
       const reason = describeError(error).split(",")[0];
       report(
@@ -51,8 +60,20 @@ export class Spool {
     }
   }
 
-  async take(until: number, isImpatient: boolean): Promise<Shipment | undefined> {
-    return this.#memory.take(until) ?? this.#disk.take(until, isImpatient);
+  /** The shipments that no other process is working on. Each must be removed before the next is asked for. */
+  async *share(): AsyncIterable<Shipment> {
+    const until = Math.max(...this.sealTimes());
+    for (let next = await this.#take(until, false); next; next = await this.#take(until, false)) yield next;
+  }
+
+  /** All that waits now, whoever is working on it. */
+  async *all(): AsyncIterable<Shipment> {
+    const until = Math.max(...this.sealTimes());
+    while (this.sealTimes().some((sealedAt) => sealedAt <= until)) {
+      const shipment = await this.#take(until, true);
+      if (shipment) yield shipment;
+      else await sleep(PACKING_WAIT_MS, undefined, { ref: false });
+    }
   }
 
   /** For the end of the process: moves what is in memory to a temporary data directory, and gives that. */
@@ -76,5 +97,9 @@ export class Spool {
       );
       return undefined;
     }
+  }
+
+  async #take(until: number, isImpatient: boolean): Promise<Shipment | undefined> {
+    return this.#memory.take(until) ?? (this.#isDiskBroken ? undefined : this.#disk.take(until, isImpatient));
   }
 }

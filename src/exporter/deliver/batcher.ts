@@ -1,0 +1,59 @@
+import type { RequestRow } from "../../schema/tables";
+import type { RequestEvent } from "../map/event";
+import { guard, report } from "../report";
+import { BatchBuilder } from "./batch-builder";
+import { type Origin, sealBatch } from "./batch-format";
+import { LossTally, lossOf } from "./loss-tally";
+import type { Spool } from "./spool";
+
+/** Well within the second after which a finished request must survive `kill -9`. */
+export const SEAL_INTERVAL_MS = 400;
+const BATCH_BYTES = 2 ** 20;
+
+/** Collects rows and losses, and seals them into the spool. No method throws. */
+export class Batcher {
+  readonly #spool: Spool;
+  readonly #origin: Origin;
+  readonly #losses = new LossTally();
+  #batch = new BatchBuilder();
+
+  constructor(spool: Spool, origin: Origin) {
+    this.#spool = spool;
+    this.#origin = origin;
+  }
+
+  add(event: RequestEvent): void {
+    const before = this.#batch.requestCount;
+    try {
+      this.#batch.addEvent(event);
+    } catch (error) {
+      if (event.request && this.#batch.requestCount === before) this.countLoss("mapping_failed", 1);
+      report(error);
+    }
+    if (this.#batch.byteLength >= BATCH_BYTES) this.seal();
+  }
+
+  countLoss(reason: string, requests: number): void {
+    if (requests > 0) this.#losses.add(lossOf(this.#origin, reason, requests));
+  }
+
+  countOverQuota(request: RequestRow): void {
+    const { timestamp, method, endpoint } = request;
+    this.#losses.add({ ...lossOf(request, "over_quota", 1), timestamp, method, endpoint });
+  }
+
+  seal(): void {
+    guard(() => this.#sealRows());
+    guard(() => this.#losses.save(this.#spool, this.#origin));
+  }
+
+  #sealRows(): void {
+    if (this.#batch.byteLength === 0) return;
+    const batch = sealBatch(this.#origin, this.#batch.build());
+    this.#batch = new BatchBuilder();
+    const refusal = this.#spool.put(batch);
+    if (!refusal) return;
+    this.countLoss(refusal, batch.label.requests);
+    report(new Error(`the spool is full, so new requests are dropped and counted as "${refusal}"`));
+  }
+}
