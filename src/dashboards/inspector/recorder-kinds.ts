@@ -28,3 +28,8 @@ export function recorderLook(kind: string): RecorderLook {
     BUILT_IN_RECORDERS.get(kind) ?? { title: capitalized(kind), path: entriesPath(kind), icon: "recorder" }
   );
 }
+
+/** Built-in recorders come first, in their order. */
+export function placeOf(kind: string): number {
+  return [...BUILT_IN_RECORDERS.keys(), kind].indexOf(kind);
+}

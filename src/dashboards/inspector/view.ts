@@ -42,7 +42,7 @@ export class View {
   constructor({ source, base, pageSize }: SiteSettings, url: URL) {
     this.source = source;
     this.base = base;
-    this.path = url.pathname.slice(base.length) || "/";
+    this.path = url.pathname.slice(base.length).replace(/\/$/, "") || "/";
     // A form sends its empty fields too.
     this.params = new URLSearchParams([...url.searchParams].filter(([, value]) => value !== ""));
     this.#defaultPageSize = pageSize;

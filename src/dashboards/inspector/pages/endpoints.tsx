@@ -3,7 +3,7 @@ import { Method, Status } from "../parts/badges";
 import { Card, NoneInRange } from "../parts/blocks";
 import { EndpointLink } from "../parts/cells";
 import type { Page } from "../parts/layout";
-import { listings, mainColumn } from "../parts/listing";
+import { listings, mainColumn, meterColumn } from "../parts/listing";
 import { Ranking } from "../parts/ranking";
 import { RequestTable } from "../parts/request-table";
 import { Table } from "../parts/table";
@@ -24,14 +24,14 @@ export async function endpointsPage(view: View): Promise<Page> {
       title: "Endpoints",
       what: "endpoints",
       query: "endpoints",
-      columns: [ENDPOINT, "requests", "over_quota", ...LATENCY],
+      columns: [ENDPOINT, meterColumn("requests"), "over_quota", ...LATENCY],
       hint,
     },
     costs: {
       title: "Costs",
       what: "endpoints",
       query: "endpoint-costs",
-      columns: [ENDPOINT, { key: "share", title: "Share of time" }, ...COSTS],
+      columns: [ENDPOINT, meterColumn("share", "Share of time"), ...COSTS],
       hint,
     },
     labels: {
@@ -40,7 +40,7 @@ export async function endpointsPage(view: View): Promise<Page> {
       query: "labels",
       columns: [
         mainColumn("label", ({ label }) => <a href={view.search(term("label", label))}>{String(label)}</a>),
-        "requests",
+        meterColumn("requests"),
         ...LATENCY,
       ],
       hint: "Name groups of requests with “labels” in the config.",

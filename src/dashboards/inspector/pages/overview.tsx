@@ -1,14 +1,14 @@
 import type { Row } from "../../../queries/reader";
-import { counted, milliseconds, number, percent } from "../format";
+import { counted, milliseconds, minute, number, percent } from "../format";
 import { Card, NoneInRange, Notice } from "../parts/blocks";
 import { EndpointLink } from "../parts/cells";
-import { type Bucket, Chart, column } from "../parts/chart";
+import type { Bucket } from "../parts/chart";
 import { Icon } from "../parts/icons";
 import type { Page } from "../parts/layout";
 import { mainColumn } from "../parts/listing";
 import { ROW_LIMIT, Table } from "../parts/table";
-import { loadTraffic, TrafficFigures } from "../parts/traffic";
-import { recorderLook } from "../recorder-kinds";
+import { loadTraffic, TrafficFigures, VisitorsChart } from "../parts/traffic";
+import { placeOf, recorderLook } from "../recorder-kinds";
 import { useView, type View } from "../view";
 
 interface RecorderRow {
@@ -16,6 +16,7 @@ interface RecorderRow {
   count: number;
   failed: number;
   avg_ms: number;
+  last_seen: string;
 }
 
 function total(rows: Row[], key: string): number {
@@ -23,20 +24,18 @@ function total(rows: Row[], key: string): number {
 }
 
 function RecorderTile({ recorder, cache }: { recorder: RecorderRow; cache: Row[] }) {
-  const { kind, count, failed, avg_ms } = recorder;
+  const { kind, count, failed, avg_ms, last_seen } = recorder;
   const { title, path, icon } = recorderLook(kind);
   const reads = kind === "cache" ? total(cache, "reads") : 0;
-  const notes = [
-    reads > 0 ? `${percent(total(cache, "hits") / reads)} hits` : avg_ms > 0 && `avg ${milliseconds(avg_ms)}`,
-    failed > 0 && `${number(failed)} failed`,
-  ];
+  const usualNote = avg_ms > 0 ? `${milliseconds(avg_ms)} on average` : `last ${minute(last_seen)}`;
   return (
     <a class="card tile" href={useView().href(path)}>
       <span class="tile-title">
         <Icon name={icon} /> {title}
       </span>
       <span class="stat-value">{number(count)}</span>
-      <span class="stat-note">{notes.filter(Boolean).join(" · ")}</span>
+      <span class="stat-note">{reads > 0 ? `${percent(total(cache, "hits") / reads)} hits` : usualNote}</span>
+      {failed > 0 && <span class="stat-note bad-text">{number(failed)} failed</span>}
     </a>
   );
 }
@@ -77,22 +76,18 @@ export async function overviewPage(view: View): Promise<Page> {
             ]}
           />
         </Card>
-        <Chart
-          title={counted(audience?.visitors ?? 0, "visitor")}
+        <VisitorsChart
           buckets={visitors}
-          shape="lines"
-          unit="count"
-          series={[
-            { title: "Visitors", tone: "accent", value: column("visitors") },
-            { title: "Signed in", tone: "info", value: column("users") },
-          ]}
+          note={<a href={view.href("/visitors")}>{counted(audience?.visitors ?? 0, "visitor")} in all</a>}
         />
       </div>
       {recorders.length > 0 && (
         <section class="tiles" aria-label="Recorders">
-          {recorders.map((recorder) => (
-            <RecorderTile recorder={recorder} cache={cache} />
-          ))}
+          {recorders
+            .toSorted((one, other) => placeOf(one.kind) - placeOf(other.kind))
+            .map((recorder) => (
+              <RecorderTile recorder={recorder} cache={cache} />
+            ))}
         </section>
       )}
     </>

@@ -3,13 +3,17 @@ import type { Row } from "../../../queries/reader";
 import { Notice } from "../parts/blocks";
 import { Cell, EndpointLink, Pairs } from "../parts/cells";
 import type { Page } from "../parts/layout";
-import { type Listing, listings, mainColumn } from "../parts/listing";
+import { type Listing, listings, mainColumn, meterColumn } from "../parts/listing";
 import type { Column } from "../parts/table";
 import { entriesPath, recorderLook } from "../recorder-kinds";
 import { FIRST_PAGE, type View } from "../view";
 
 const EXAMPLE = "example_request_id";
 const TIMES = ["avg_ms", "max_ms", "total_ms"];
+const HINTS = new Map([
+  ["view", "Express templates are timed by themselves."],
+  ["measure", "Wrap any work in measure(name, fn) to time it."],
+]);
 export const ENDPOINT_COLUMN: Column = { key: "endpoint", render: (row) => <EndpointLink row={row} /> };
 
 /** A main column of names, each leading to the entries that have it. */
@@ -36,7 +40,7 @@ export async function queriesPage(view: View): Promise<Page> {
       what: "queries",
       query: "frequent-queries",
       searchBy: "search",
-      columns: [statement, "calls", "failed", ...TIMES, EXAMPLE],
+      columns: [statement, meterColumn("calls"), "failed", ...TIMES, EXAMPLE],
       hint: "Statements sent with pg, mysql2 or mongodb during a request are recorded by themselves.",
     },
     slow: {
@@ -88,7 +92,7 @@ export async function callsPage(view: View): Promise<Page> {
       query: "outgoing",
       columns: [
         nameColumn(view, "call", "host"),
-        "calls",
+        meterColumn("calls"),
         "error_rate",
         "avg_ms",
         "p95_ms",
@@ -151,12 +155,7 @@ export async function recorderPage(view: View, kind: string): Promise<Page> {
   const shared = {
     what: `${kind} entries`,
     input: { kind, name, tag },
-    hint:
-      kind === "view"
-        ? "Express templates are timed by themselves."
-        : kind === "measure"
-          ? "Wrap any work in measure(name, fn) to time it."
-          : "A recorder’s entries show here once a request has made one.",
+    hint: HINTS.get(kind) ?? "A recorder’s entries show here once a request has made one.",
   };
   const latest: Listing = {
     ...shared,
@@ -174,7 +173,7 @@ export async function recorderPage(view: View, kind: string): Promise<Page> {
     ...shared,
     title: "Grouped",
     query: "entry-groups",
-    columns: [nameColumn(view, kind, "name"), "count", "failed", ...TIMES, "last_seen", EXAMPLE],
+    columns: [nameColumn(view, kind, "name"), meterColumn("count"), "failed", ...TIMES, "last_seen", EXAMPLE],
   };
   return {
     title: name ?? look.title,

@@ -16,6 +16,7 @@ import { missingPage } from "./problem";
 type Props = { request: FoundRequest };
 
 const HALF_DAY_MS = 43_200_000;
+const USUAL_PORTS = [0, 80, 443];
 
 function Figures({ request }: Props) {
   const { query_count, repeated_queries, cache_reads, cache_hits, call_count } = request;
@@ -124,7 +125,8 @@ function Details({ request }: Props) {
           ["Cookies", pairs(request.cookies)],
           [
             "Origin",
-            request.host && `${request.scheme}://${request.host}${request.port ? `:${request.port}` : ""}`,
+            request.host &&
+              `${request.scheme}://${request.host}${USUAL_PORTS.includes(request.port) ? "" : `:${request.port}`}`,
           ],
           [
             "Protocol",

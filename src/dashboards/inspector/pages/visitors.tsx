@@ -2,12 +2,12 @@ import type { Child } from "hono/jsx";
 import type { Row } from "../../../queries/reader";
 import { capitalized, countryName, number, percent, seconds } from "../format";
 import { Card, NoneInRange, Stat, Stats, type Trend } from "../parts/blocks";
-import { type Bucket, Chart, column } from "../parts/chart";
+import type { Bucket } from "../parts/chart";
 import type { Page } from "../parts/layout";
 import { mainColumn } from "../parts/listing";
 import { Ranking } from "../parts/ranking";
 import { Table } from "../parts/table";
-import { totalsWithPast } from "../parts/traffic";
+import { totalsWithPast, VisitorsChart } from "../parts/traffic";
 import { term } from "../search";
 import type { View } from "../view";
 
@@ -119,16 +119,7 @@ export async function visitorsPage(view: View): Promise<Page> {
           trend={trend("avg_session_seconds")}
         />
       </Stats>
-      <Chart
-        title="Visitors over time"
-        buckets={buckets}
-        shape="lines"
-        unit="count"
-        series={[
-          { title: "Visitors", tone: "accent", value: column("visitors") },
-          { title: "Signed in", tone: "info", value: column("users") },
-        ]}
-      />
+      <VisitorsChart buckets={buckets} />
     </>
   );
   const nobody = (

@@ -29,7 +29,7 @@ export function columnTitle(key: string): string {
 export function RequestLink({ id, children }: { id: unknown; children?: Child }) {
   const text = String(id);
   return (
-    <a class={children ? undefined : "mono accent-text"} href={useView().href(`/requests/${text}`)}>
+    <a class={children ? undefined : "mono"} href={useView().href(`/requests/${text}`)}>
       {children ?? text.slice(-7)}
     </a>
   );
@@ -49,7 +49,7 @@ export function Pairs({ map }: { map: object }) {
   return (
     <div class="chips">
       {Object.entries(map).map(([name, value]) => (
-        <span class="chip">
+        <span class="chip" title={`${name}: ${cellText(value)}`}>
           <span class="muted">{name}</span> {cellText(value)}
         </span>
       ))}
@@ -73,12 +73,12 @@ function TextCell({ name, value }: { name: string; value: string }) {
   if (name === "user_id") return <a href={view.href("/visitors/journey", { user: value })}>{value}</a>;
   if (name === "visitor_id") {
     return (
-      <a class="mono accent-text" href={view.href("/visitors/journey", { visitor: value })}>
+      <a class="mono" href={view.href("/visitors/journey", { visitor: value })}>
         {value}
       </a>
     );
   }
-  return <>{value}</>;
+  return <span class="words">{value}</span>;
 }
 
 export function Cell({ name, value }: { name: string; value: unknown }) {

@@ -1,8 +1,8 @@
 // The arithmetic of charts. Positions are percentages, so a chart fits any width without a script.
 
 /** Round values from 0 up to at least `most`. */
-export function axisTicks(most: number, leastStep: number): number[] {
-  const rough = Math.max(most / 4, leastStep);
+export function axisTicks(most: number, leastStep: number, mostSteps = 4): number[] {
+  const rough = Math.max(most / mostSteps, leastStep);
   const magnitude = 10 ** Math.floor(Math.log10(rough));
   const step = ([1, 2, 5].find((factor) => factor * magnitude >= rough) ?? 10) * magnitude;
   const steps = Math.max(Math.ceil(most / step), 1);
@@ -21,6 +21,7 @@ export function rounded(position: number): number {
 
 export interface Paths {
   line: string;
+  dots: string;
   area: string;
 }
 
@@ -33,7 +34,8 @@ export function seriesPaths(values: (number | null)[], top: number): Paths {
   }
   const drawn = runs.filter((run) => run.length > 0);
   return {
-    line: drawn.map((run) => `M${run.join("L")}h0`).join(""),
+    line: drawn.map((run) => `M${run.join("L")}`).join(""),
+    dots: drawn.map((run) => (run.length === 1 ? `M${run[0]}h0` : "")).join(""),
     area: drawn.map((run) => `M${run[0]?.[0]},100L${run.join("L")}V100Z`).join(""),
   };
 }

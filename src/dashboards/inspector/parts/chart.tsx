@@ -1,5 +1,6 @@
 // A chart over time, as SVG. Its hover values are plain CSS, and the same figures follow as a table.
-import type { Row } from "../../../queries/reader";
+import type { Child } from "hono/jsx";
+
 import * as format from "../format";
 import { FIRST_PAGE, useView } from "../view";
 import { axisTicks, labelEvery, rounded, seriesPaths } from "./chart-scale";
@@ -15,6 +16,7 @@ export type Bucket = Record<string, number | null> & { time: string; bucket_seco
 
 interface ChartProps {
   title: string;
+  note?: Child;
   buckets: Bucket[];
   /** Bars are stacked; of lines, the first is shaded. */
   shape: "bars" | "lines";
@@ -87,11 +89,12 @@ function Lines({ buckets, series, top }: ChartProps & { top: number }) {
   return (
     <svg viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden="true">
       {series.map(({ tone, value }, index) => {
-        const { line, area } = seriesPaths(buckets.map(value), top);
+        const { line, dots, area } = seriesPaths(buckets.map(value), top);
         return (
           <g class={tone}>
             {index === 0 && <path class="area" d={area} />}
             <path class="line" d={line} />
+            <path class="line dots" d={dots} />
           </g>
         );
       })}
@@ -134,7 +137,7 @@ function Slot({ buckets, series, unit, bucket, index }: ChartProps & { bucket: B
 }
 
 export function Chart(props: ChartProps) {
-  const { title, buckets, shape, series, unit } = props;
+  const { title, note, buckets, shape, series, unit } = props;
   const heights = buckets.map((bucket) => {
     const values = series.map(({ value }) => value(bucket) ?? 0);
     return shape === "bars" ? values.reduce((sum, value) => sum + value) : Math.max(...values);
@@ -144,12 +147,13 @@ export function Chart(props: ChartProps) {
   const columns = series.map(({ title, value }) => ({
     key: title,
     title,
-    render: (bucket: Row) => UNITS[unit].value(value(bucket as Bucket)),
+    render: (bucket: Bucket) => UNITS[unit].value(value(bucket)),
   }));
   return (
     <section class="card chart">
       <div class="card-head">
         <h2>{title}</h2>
+        {note}
         <ul class="legend">
           {series.map(({ title, tone }) => (
             <li class={tone}>{title}</li>
@@ -175,11 +179,7 @@ export function Chart(props: ChartProps) {
         <summary>
           Show as a table<span class="unseen">: {title}</span>
         </summary>
-        <Table<Row>
-          label={title}
-          rows={buckets}
-          columns={[{ key: "time", render: (bucket) => bucketName(bucket as Bucket) }, ...columns]}
-        />
+        <Table label={title} rows={buckets} columns={[{ key: "time", render: bucketName }, ...columns]} />
       </details>
     </section>
   );

@@ -55,3 +55,7 @@ export async function listings(view: View, tabs: Record<string, Listing>): Promi
 export function mainColumn(key: string, render: (row: Row) => Child, title?: string): Column {
   return { key, isMain: true, render, title };
 }
+
+export function meterColumn(key: string, title?: string): Column {
+  return { key, hasMeter: true, title };
+}

@@ -4,6 +4,7 @@ import type { Row } from "../../../queries/reader";
 import { number } from "../format";
 import { FIRST_PAGE, useView } from "../view";
 import { Cell, columnTitle } from "./cells";
+import { rounded } from "./chart-scale";
 
 export interface Column<Shape = Row> {
   key: string;
@@ -12,6 +13,8 @@ export interface Column<Shape = Row> {
   isMain?: boolean;
   /** The value of `sort` that a click on its heading sets. */
   sort?: string;
+  /** Draws a bar beside each number, to compare them by. */
+  hasMeter?: boolean;
   render?(row: Shape): Child;
 }
 
@@ -28,7 +31,11 @@ interface TableProps<Shape> {
   order?: Order;
 }
 
-const PAGE_SIZES = [25, 50, 100, 250];
+const PAGE_SIZES = [25, 50, 100, 250] as const;
+
+function isFigure(value: unknown): boolean {
+  return value === null || typeof value === "number";
+}
 
 function asColumn<Shape>(column: string | Column<Shape>): Column<Shape> {
   return typeof column === "string" ? { key: column } : column;
@@ -55,13 +62,26 @@ function Heading({
   );
 }
 
+function Value({ name, row, most }: { name: string; row: Row; most: number }) {
+  const cell = <Cell name={name} value={row[name]} />;
+  if (!most) return cell;
+  return (
+    <div class="meter">
+      {cell}
+      <svg aria-hidden="true">
+        <rect width={`${rounded((Number(row[name]) / most) * 100)}%`} height="100%" rx="3" />
+      </svg>
+    </div>
+  );
+}
+
 /** With a main column, its rows become cards on a phone; without, it scrolls sideways. */
 export function Table<Shape extends object>({ label, rows, columns, order }: TableProps<Shape>) {
   const shown = columns.map(asColumn).map((column) => {
-    const isNumeric =
-      column.key !== "status" && rows.some((row) => typeof (row as Row)[column.key] === "number");
+    const isNumeric = column.key !== "status" && rows.every((row) => isFigure((row as Row)[column.key]));
     const kind = column.isMain ? "main" : isNumeric ? "number" : "text";
-    return { ...column, kind, title: column.title ?? columnTitle(column.key) };
+    const most = column.hasMeter ? Math.max(...rows.map((row) => Number((row as Row)[column.key]))) : 0;
+    return { ...column, kind, most, title: column.title ?? columnTitle(column.key) };
   });
   return (
     <section class="table-frame" aria-label={`Table of ${label}`} tabindex={0}>
@@ -76,9 +96,9 @@ export function Table<Shape extends object>({ label, rows, columns, order }: Tab
         <tbody>
           {rows.map((row) => (
             <tr>
-              {shown.map(({ key, kind, title, render }) => (
+              {shown.map(({ key, kind, most, title, render }) => (
                 <td class={kind} data-title={title}>
-                  {render ? render(row) : <Cell name={key} value={(row as Row)[key]} />}
+                  {render ? render(row) : <Value name={key} row={row as Row} most={most} />}
                 </td>
               ))}
             </tr>
@@ -147,7 +167,9 @@ function sorted(rows: Row[], { sort, order }: Order): Row[] {
 export function PagedTable({ label, rows, columns }: TableProps<Row>) {
   const view = useView();
   const { page, pageSize } = view;
-  const sortable = columns.map(asColumn).map((column) => ({ ...column, sort: column.key }));
+  const sortable = columns
+    .map(asColumn)
+    .map((column) => ({ ...column, sort: /request_ids?$/.test(column.key) ? undefined : column.key }));
   const sort =
     view.get("sort") &&
     view.choice(
@@ -159,12 +181,14 @@ export function PagedTable({ label, rows, columns }: TableProps<Row>) {
   return (
     <>
       <Table label={label} rows={shown} columns={sortable} order={order} />
-      <Pager
-        shown={shown.length}
-        total={`${rows.length === ROW_LIMIT ? "the first " : ""}${number(rows.length)}`}
-        previous={page > 1 ? view.here({ page: page - 1 }) : undefined}
-        next={page * pageSize < rows.length ? view.here({ page: page + 1 }) : undefined}
-      />
+      {(page > 1 || rows.length > Math.min(pageSize, PAGE_SIZES[0])) && (
+        <Pager
+          shown={shown.length}
+          total={`${rows.length === ROW_LIMIT ? "the first " : ""}${number(rows.length)}`}
+          previous={page > 1 ? view.here({ page: page - 1 }) : undefined}
+          next={page * pageSize < rows.length ? view.here({ page: page + 1 }) : undefined}
+        />
+      )}
     </>
   );
 }

@@ -1,4 +1,5 @@
 // Totals and charts of all requests, or of one endpoint's.
+import type { Child } from "hono/jsx";
 import type { QueryInput } from "../../../queries/parameters";
 import { counted, milliseconds, NONE, number, percent } from "../format";
 import type { View } from "../view";
@@ -43,7 +44,7 @@ export function TrafficFigures({ totals, before, buckets }: Traffic) {
     before: before?.[figure],
     better,
   });
-  const about = totals.approximate ? "≈ " : "";
+  const about = totals.approximate && totals.p50_ms !== null ? "≈ " : "";
   const succeeded = ({ requests, client_errors, errors }: Bucket): number =>
     Number(requests) - Number(client_errors) - Number(errors);
   return (
@@ -98,5 +99,21 @@ export function TrafficFigures({ totals, before, buckets }: Traffic) {
         />
       </div>
     </>
+  );
+}
+
+export function VisitorsChart({ buckets, note }: { buckets: Bucket[]; note?: Child }) {
+  return (
+    <Chart
+      title="Visitors"
+      note={note}
+      buckets={buckets}
+      shape="lines"
+      unit="count"
+      series={[
+        { title: "Visitors", tone: "accent", value: column("visitors") },
+        { title: "Signed in", tone: "info", value: column("users") },
+      ]}
+    />
   );
 }

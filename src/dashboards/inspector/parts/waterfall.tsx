@@ -61,7 +61,7 @@ function StepRow({ step, scaleMs }: { step: Step; scaleMs: number }) {
 export function Waterfall({ steps, totalMs }: { steps: Step[]; totalMs: number }) {
   const ends = steps.map(({ offset_ms, duration_ms, count }) => offset_ms + duration_ms / count);
   const scaleMs = Math.max(totalMs, 0.1, ...ends);
-  const ticks = axisTicks(scaleMs, 0.1).filter((tick) => tick < scaleMs * 0.92);
+  const ticks = axisTicks(scaleMs, 0.1, 6).filter((tick) => tick < scaleMs * 0.92);
   return (
     <div class="waterfall">
       <div class="step step-axis" aria-hidden="true">
