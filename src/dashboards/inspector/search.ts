@@ -120,11 +120,11 @@ export function parseSearch(search: string): Search {
   const words: string[] = [];
   const unknownKeys: string[] = [];
   for (const token of search.match(TOKEN) ?? []) {
-    const [, name, raw = ""] = /^([a-z]+):(?!\/\/)(.*)$/is.exec(token) ?? [];
+    const [, name, raw = ""] = /^([a-z]+):(.*)$/is.exec(token) ?? [];
     const key = SEARCH_KEYS.get(name?.toLowerCase() ?? "");
     if (!key) {
       words.push(unquote(token));
-      if (name && raw) unknownKeys.push(name);
+      if (name && /^[^/]/.test(raw)) unknownKeys.push(name);
       continue;
     }
     if (raw === "") throw new UsageError(`"${token}" needs a value, as in ${token}${key.examples[0]}`);

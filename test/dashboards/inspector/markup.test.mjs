@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { serveInspector } from "../../../dist/dashboards/inspector/serve.js";
-import { Catalog } from "../../../dist/queries/catalog.js";
+
 import { BROWSER } from "../../support/http.mjs";
 import { suiteSandbox } from "../../support/sandbox.mjs";
 import { seedRequests } from "../../support/seed.mjs";
@@ -130,9 +130,10 @@ test("no page makes an element, script or outside link of it, or grows wider tha
   expect(page.problems).toEqual([]);
 });
 
-test("no saved query's page holds it unescaped", async () => {
-  for (const { name } of new Catalog().list()) {
+test("the results of saved queries hold it escaped", async () => {
+  for (const name of ["recent", "entries", "payload", "sessions", "campaigns"]) {
     const html = await (await fetch(`${inspector.url}saved/${name}?id=${idOf("1")}`)).text();
+    expect(html, name).toContain("&lt;img/data-planted");
     expect(html, name).not.toMatch(/<(img\/|i\/|script )data-planted/);
   }
 });

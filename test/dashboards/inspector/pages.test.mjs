@@ -289,7 +289,7 @@ test("the keyboard reaches the content, the search, the filters and a step of th
   await page.keyboard.type("status:500");
   await leading(page, () => press("Enter"));
   await press("/");
-  for (let tabs = 0; tabs < 20 && !(await focused()).includes("/checkout"); tabs++) await press("Tab");
+  for (let tabs = 0; tabs < 20 && !/^POST\s+\/checkout$/.test(await focused()); tabs++) await press("Tab");
   await leading(page, () => press("Enter"));
   await page.locator("summary.step").first().press("Enter");
   expect(await page.locator(".waterfall details[open]").innerText()).toMatch(/started after\s+5 ms/);

@@ -59,7 +59,7 @@ function product(random) {
 }
 
 function checkout(random) {
-  const isDeclined = random() < 0.25;
+  const isDeclined = random() < 0.35;
   const reviews = [0, 1, 2, 3, 4].map((at) =>
     entry("query", REVIEWS, 5 + at * 12, 10, { flags: at > 0 ? ["repeated", "n_plus_one"] : ["n_plus_one"] }),
   );
@@ -123,7 +123,7 @@ export function shopTraffic(sessions, hours = 20) {
   const oneOf = (choices) => choices[Math.floor(random() * choices.length)];
   return Array.from({ length: sessions }, (_, session) => {
     const start = Date.now() - HOUR_MS / 3 - random() * hours * HOUR_MS;
-    const user = session % 4 === 0 && {
+    const user = session % 2 === 0 && {
       userId: String(session % 12),
       tags: { plan: session % 8 ? "pro" : "free trial", user_name: `Customer ${session % 12}` },
     };

@@ -151,7 +151,10 @@ function Details({ request }: Props) {
 export async function requestPage(view: View, id: string): Promise<Page> {
   const [request] = (await view.source.find({ id, tz: view.scope.tz })).rows;
   if (!request)
-    return missingPage("There is no such request", "It may have expired, or not have arrived yet.");
+    return missingPage(
+      "There is no such request",
+      "It may have expired, been ignored, or not have arrived yet.",
+    );
   const [timeline, [payload]] = await Promise.all([
     view.rows<Step>("request", { id }),
     view.rows<Payload>("payload", { id }),
