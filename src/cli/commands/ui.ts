@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Command, InvalidArgumentError } from "commander";
-import { describeError } from "../../config/errors";
 import { loadConfig } from "../../config/load";
+import type { Config } from "../../config/schema";
 import { AUTH_VARIABLE } from "../../dashboards/inspector/access";
 import {
   DEFAULT_HOST,
@@ -9,15 +9,26 @@ import {
   type ServeOptions,
   serveInspector,
 } from "../../dashboards/inspector/serve";
+import { drainSpools } from "../../exporter/deliver/drain";
+import { Store } from "../../schema/store";
 import { say } from "../output";
-import { catchUp, withStore } from "../with-store";
+import { catchUp } from "../with-store";
 
 /** A store that hangs, or a long spool, delays the start no more than this. */
 const CATCH_UP_WAIT_MS = 10_000;
+const CATCH_UP_EVERY_MS = 5000;
 
 function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
   throw new InvalidArgumentError("Expected a port from 0 to 65535.");
+}
+
+/** For apps that end while the inspector is up. A failure is not printed: the pages say when the store is down. */
+async function keepCatchingUp(config: Config, store: Store): Promise<never> {
+  for (;;) {
+    await sleep(CATCH_UP_EVERY_MS);
+    await drainSpools({ ...config, redisUrl: undefined }, store).catch(() => undefined);
+  }
 }
 
 export function uiCommand(): Command {
@@ -30,11 +41,14 @@ export function uiCommand(): Command {
       const config = loadConfig();
       const { url } = await serveInspector(config, options);
       for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(0));
-      const caughtUp = withStore(config, (store) => catchUp(config, store)).catch((error: unknown) =>
-        say(`reqhouse: ${describeError(error)} (the inspector starts all the same)`),
+      const store = new Store(config);
+      const caughtUp = catchUp(config, store).catch((error: unknown) =>
+        say(`reqhouse: ${store.connection.explain(error)} (the inspector starts all the same)`),
       );
       await Promise.race([caughtUp, sleep(CATCH_UP_WAIT_MS)]);
       process.stdout.write(`${url}\n`);
       say("The inspector is at this address until you press Ctrl-C.");
+      await caughtUp;
+      await keepCatchingUp(config, store);
     });
 }

@@ -6,7 +6,7 @@ const originalResponse = globalThis.Response;
 const loaded = (pattern) => Object.keys(require.cache).some((file) => pattern.test(file));
 const facts = () =>
   JSON.stringify({
-    hasHono: loaded(/node_modules\/@?hono\//),
+    hasHono: loaded(/node_modules\/(@hono|hono\/dist\/cjs)\//),
     hasInspector: loaded(/dashboards\/inspector\/(?!mount)/),
     hasOwnGlobals: globalThis.Response === originalResponse,
   });

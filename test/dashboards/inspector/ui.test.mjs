@@ -11,15 +11,20 @@ async function startUi(box, args = [], options = undefined) {
   return Object.assign(ui, { port: Number(new URL(ui.stdout).port) });
 }
 
-test("serves what an ended app left in the spool, to a loopback Host only, until Ctrl-C", async () => {
+test("serves what ended apps left in the spool, to a loopback Host only, until Ctrl-C", async () => {
   const box = sandbox();
   const nowhere = { REQHOUSE_CLICKHOUSE_URL: box.url.replace(/:\d+\//, `:${await freePort()}/`) };
-  const app = await box.startApp(fixtureApp("plain.cjs"), { env: nowhere });
-  await app.send("/left-behind");
-  await app.stop();
+  const leaveBehind = async (path) => {
+    const app = await box.startApp(fixtureApp("plain.cjs"), { env: nowhere });
+    await app.send(path);
+    await app.stop();
+  };
+  await leaveBehind("/before");
 
   const ui = await startUi(box);
-  await eventually(async () => expect((await send(ui.port, "/requests")).text).toContain("/left-behind"));
+  await eventually(async () => expect((await send(ui.port, "/requests")).text).toContain("/before"));
+  await leaveBehind("/meanwhile");
+  await box.requests(2);
   const statusFor = async (host) => (await send(ui.port, "/logs", { headers: { host } })).status;
   for (const host of ["localhost:9", "127.0.0.1", "[::1]:80"]) expect(await statusFor(host)).toBe(200);
   for (const host of ["shop.example", "localhost.example", "127.0.0.1.example", "localhost:1@a.example"]) {

@@ -67,8 +67,8 @@ export function PayloadCards({ payload }: { payload: Payload | undefined }) {
     return (
       <Card title="Headers and bodies">
         <p class="card-empty">
-          None are stored for this request. They are recorded only where the config asks for them, and expire
-          sooner than requests do.
+          None are stored for this request. They are recorded only where <code>bodies</code> in the config
+          asks for them, and expire sooner than requests do.
         </p>
       </Card>
     );
