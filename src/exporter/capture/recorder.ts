@@ -38,6 +38,12 @@ interface Tally {
 }
 
 const SUMMED_NAMES = 100;
+const MAX_FLAGS = 16;
+
+function durationOf(entry: RecorderEntry): number {
+  const durationMs = Number(entry.durationMs);
+  return Number.isFinite(durationMs) && durationMs > 0 ? durationMs : 0;
+}
 
 export class EntryRecorder implements Recorder {
   readonly kind: string;
@@ -63,7 +69,7 @@ export class EntryRecorder implements Recorder {
 
   record(entry: RecorderEntry): void {
     const state = currentRequest();
-    if (state) guard(() => this.add(state.facts, entry, state.elapsedMs() - (Number(entry.durationMs) || 0)));
+    if (state) guard(() => this.add(state.facts, entry, Math.max(0, state.elapsedMs() - durationOf(entry))));
   }
 
   /** Whether the request's next entry is kept on its own. */
@@ -74,7 +80,7 @@ export class EntryRecorder implements Recorder {
   /** Gives the entry that now stands for it: its own, or past the cap the sum of those with its name. */
   add(facts: RequestFacts, input: RecorderEntry, offsetMs: number): Entry {
     const name = toText(input.name);
-    const durationMs = Number(input.durationMs) || 0;
+    const durationMs = durationOf(input);
     let tally = this.#tallies.get(facts);
     if (!tally) {
       tally = { kept: 0, sums: undefined };
@@ -110,7 +116,7 @@ export class EntryRecorder implements Recorder {
       offsetMs,
       durationMs,
       count: 1,
-      flags: input.flags?.slice(0, 16).map(toText) ?? [],
+      flags: Array.isArray(input.flags) ? input.flags.slice(0, MAX_FLAGS).map((flag) => toText(flag)) : [],
       data: toTextMap(input.data),
       tags: toTextMap(input.tags),
       keepMs: this.#keepMs,

@@ -1,2 +1,3 @@
+export { ReqhouseExporter, type ReqhouseExporterOptions } from "../../span-exporter/reqhouse-exporter";
 export { recordCacheRead } from "./in-process-cache";
 export { measure } from "./measure";

@@ -11,12 +11,44 @@ export function textOf(attributes: Attributes, ...names: string[]): string {
   return "";
 }
 
+/** The names that instrumentations of query builders and mappers use. */
+const STANDARD_SYSTEM = new Map([
+  ["pg", "postgresql"],
+  ["postgres", "postgresql"],
+  ["mysql2", "mysql"],
+  ["mariadb", "mysql"],
+  ["mongoose", "mongodb"],
+]);
+
 /** The database product of a span, or "". */
 export function systemOf(attributes: Attributes): string {
-  const system = textOf(attributes, "db.system.name", "db.system");
+  const name = textOf(attributes, "db.system.name", "db.system");
+  const system = STANDARD_SYSTEM.get(name) ?? name;
   return system || (statementOf(attributes) === undefined ? "" : "other_sql");
 }
 
 export function statementOf(attributes: Attributes): string | undefined {
   return (attributes["db.query.text"] ?? attributes["db.statement"])?.toString();
+}
+
+export function operationOf(attributes: Attributes): string {
+  return textOf(attributes, "db.operation.name", "db.operation");
+}
+
+export function methodOf(attributes: Attributes): string {
+  return textOf(attributes, "http.request.method_original", "http.request.method", "http.method");
+}
+
+export function statusOf(attributes: Attributes): string {
+  return textOf(attributes, "http.response.status_code", "http.status_code");
+}
+
+export function userAgentOf(attributes: Attributes): string {
+  return textOf(attributes, "user_agent.original", "http.user_agent");
+}
+
+/** A server's address as it stands in a URL. */
+export function hostOf(attributes: Attributes, oldName: string): string {
+  const address = textOf(attributes, "server.address", oldName);
+  return address.includes(":") && !address.startsWith("[") ? `[${address}]` : address;
 }

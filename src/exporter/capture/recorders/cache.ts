@@ -1,5 +1,5 @@
 import type { RequestFacts } from "../../map/facts";
-import { CACHE_HITS, CACHE_READS, statementOf, textOf } from "./attributes";
+import { CACHE_HITS, CACHE_READS, operationOf, statementOf } from "./attributes";
 import { FlaggedRecorder, type Limits } from "./flagged-recorder";
 import { type ChildSpan, type Operation, outcomeFlags } from "./operation";
 
@@ -24,7 +24,7 @@ export class CacheRecorder {
 
   read(span: ChildSpan, store: string): Operation | undefined {
     const { attributes, durationMs } = span;
-    const statement = statementOf(attributes) ?? textOf(attributes, "db.operation.name", "db.operation");
+    const statement = statementOf(attributes) ?? operationOf(attributes);
     // Only the first word: keys and values follow it.
     const command = /^[\w.]{0,40}/.exec(statement)?.[0].toUpperCase() ?? "";
     if (HOUSEKEEPING.test(command)) return undefined;

@@ -4,7 +4,7 @@ import { collapseIds } from "../../map/endpoint";
 import { LIMITS } from "../../map/limits";
 import { cut } from "../../map/text";
 import type { RecorderEntry } from "../recorder";
-import { textOf } from "./attributes";
+import { hostOf, statusOf, textOf, userAgentOf } from "./attributes";
 import { FlaggedRecorder } from "./flagged-recorder";
 import type { ChildSpan, Operation } from "./operation";
 
@@ -20,10 +20,9 @@ export function pathTemplate(target: string): string {
   return collapseIds(path).replace(TOKEN_SEGMENT, ":id") || "/";
 }
 
-function hostOf(attributes: Attributes, url: URL | null): string {
-  const address = textOf(attributes, "server.address", "net.peer.name");
-  if (address === "") return url?.host ?? textOf(attributes, "http.host");
-  const host = address.includes(":") && !address.startsWith("[") ? `[${address}]` : address;
+function authorityOf(attributes: Attributes, url: URL | null): string {
+  const host = hostOf(attributes, "net.peer.name");
+  if (host === "") return url?.host ?? textOf(attributes, "http.host");
   const port = textOf(attributes, "server.port", "net.peer.port") || url?.port;
   return !port || port === "80" || port === "443" ? host : `${host}:${port}`;
 }
@@ -38,13 +37,13 @@ export class CallRecorder {
   }
 
   read({ attributes, durationMs, failed, unfinished }: ChildSpan, method: string): Operation | undefined {
-    if (OWN_USER_AGENT.test(textOf(attributes, "user_agent.original", "http.user_agent"))) return undefined;
+    if (OWN_USER_AGENT.test(userAgentOf(attributes))) return undefined;
     const url = URL.parse(textOf(attributes, "url.full", "http.url"));
-    const host = hostOf(attributes, url);
+    const host = authorityOf(attributes, url);
     const path = pathTemplate(textOf(attributes, "url.path", "http.target") || (url?.pathname ?? ""));
     if (this.#ignore.some((filter) => filter.test(host + path))) return undefined;
 
-    const status = textOf(attributes, "http.response.status_code", "http.status_code");
+    const status = statusOf(attributes);
     // A span's error type is its status, from 400 up, unless something broke.
     let error = textOf(attributes, "error.type").replace(/^\d+$/, "");
     if (error === "" && status === "" && !unfinished) error = failed ? "error" : "aborted";

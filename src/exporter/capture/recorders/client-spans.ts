@@ -1,5 +1,4 @@
-// The tracer of our instrumentations. It knows which spans are still running, for the sake of a request
-// that ends first: the query that made the client give up is the one worth seeing.
+// The tracer of our instrumentations, which enters their spans in the request's ledger.
 import {
   type Attributes,
   type Span,
@@ -8,24 +7,9 @@ import {
   type Tracer,
   type TracerProvider,
 } from "@opentelemetry/api";
+import type { ReadableSpan } from "@opentelemetry/sdk-trace-base";
 import { currentRequest } from "../current";
-import type { RequestState } from "../request-state";
-import { systemOf } from "./attributes";
-
-export interface StartedSpans {
-  /** With the time at which each started, from the start of the request. */
-  running: Map<unknown, number>;
-  /** How often a span of each database product has started or ended. */
-  activity: Record<string, number>;
-}
-
-export const startedSpans = (): StartedSpans => ({ running: new Map(), activity: {} });
-
-export function noteActivity(state: RequestState, attributes: Attributes): void {
-  const { activity } = state.slot(startedSpans);
-  const system = systemOf(attributes);
-  activity[system] = (activity[system] ?? 0) + 1;
-}
+import { spanLedger } from "./span-ledger";
 
 export class ClientSpans implements TracerProvider {
   readonly #provider: TracerProvider;
@@ -65,10 +49,7 @@ export class ClientSpans implements TracerProvider {
     if (this.#extraAttributes) span.setAttributes(this.#extraAttributes);
     this.#extraAttributes = undefined;
     const state = currentRequest();
-    if (state) {
-      state.slot(startedSpans).running.set(span, state.elapsedMs());
-      noteActivity(state, options?.attributes ?? {});
-    }
+    state?.slot(spanLedger).running.set(span as unknown as ReadableSpan, state.elapsedMs());
     return span;
   }
 }

@@ -1,8 +1,8 @@
-import type { ReadableSpan } from "@opentelemetry/sdk-trace-base";
 import type { FeatureFactory } from "../feature";
-import { ClientSpans, noteActivity, startedSpans } from "./client-spans";
+import { ClientSpans } from "./client-spans";
 import { watchDrivers } from "./drivers/index";
 import { setCacheRecorder } from "./in-process-cache";
+import { spanLedger } from "./span-ledger";
 import { childSpanOf, SpanRecorders } from "./span-recorders";
 
 export const spanRecorderFeatures: FeatureFactory = ({ config, tracing }) => {
@@ -12,17 +12,17 @@ export const spanRecorderFeatures: FeatureFactory = ({ config, tracing }) => {
   return [
     {
       onSpan(state, span) {
+        const ledger = state.slot(spanLedger);
         const child = childSpanOf(span);
-        const { running } = state.slot(startedSpans);
-        const offsetMs = running.get(span) ?? state.elapsedMs() - child.durationMs;
-        running.delete(span);
-        noteActivity(state, span.attributes);
+        const nowMs = state.elapsedMs();
+        const ownOffsetMs = ledger.endOwn(span, nowMs);
+        const offsetMs = ownOffsetMs ?? Math.max(0, nowMs - child.durationMs);
+        if (ownOffsetMs === undefined && !ledger.isNewQuery(span, offsetMs)) return;
         recorders.read(child)?.(state.facts, offsetMs);
       },
       onFinish(state) {
-        for (const [span, offsetMs] of state.peek(startedSpans)?.running ?? []) {
-          const durationMs = state.elapsedMs() - offsetMs;
-          const child = { ...childSpanOf(span as ReadableSpan), durationMs, unfinished: true };
+        for (const [span, offsetMs] of state.peek(spanLedger)?.running ?? []) {
+          const child = { ...childSpanOf(span), durationMs: state.elapsedMs() - offsetMs, unfinished: true };
           recorders.read(child)?.(state.facts, offsetMs);
         }
         recorders.finish(state.facts);

@@ -1,9 +1,9 @@
 // Hands each span to the recorder that its attributes call for. The preload and ReqhouseExporter share it.
-import { SpanKind, SpanStatusCode } from "@opentelemetry/api";
-import type { ReadableSpan } from "@opentelemetry/sdk-trace-base";
+import { type Attributes, SpanKind, SpanStatusCode } from "@opentelemetry/api";
 import type { Config } from "../../../config/schema";
 import type { RequestFacts } from "../../map/facts";
-import { systemOf, textOf } from "./attributes";
+import type { ExportedSpan } from "../../span-exporter/exported-span";
+import { methodOf, systemOf } from "./attributes";
 import { CacheRecorder } from "./cache";
 import { CallRecorder } from "./calls";
 import type { ChildSpan, Operation } from "./operation";
@@ -15,10 +15,9 @@ export function toMilliseconds([seconds, nanoseconds]: readonly [number, number]
   return seconds * 1e3 + nanoseconds / 1e6;
 }
 
-export function childSpanOf(
-  span: Pick<ReadableSpan, "name" | "kind" | "attributes" | "duration" | "status">,
-): ChildSpan {
-  const { name, kind, attributes } = span;
+export function childSpanOf(span: ExportedSpan): ChildSpan {
+  const { name, kind } = span;
+  const attributes = span.attributes as Attributes;
   const failed = span.status.code === SpanStatusCode.ERROR;
   return { name, kind, attributes, failed, durationMs: Math.max(0, toMilliseconds(span.duration)) };
 }
@@ -38,12 +37,7 @@ export class SpanRecorders {
     const system = systemOf(span.attributes);
     if (CACHE_SYSTEMS.has(system)) return this.cache?.read(span, system);
     if (system !== "") return this.#queries?.read(span, system);
-    const method = textOf(
-      span.attributes,
-      "http.request.method_original",
-      "http.request.method",
-      "http.method",
-    );
+    const method = methodOf(span.attributes);
     return span.kind === SpanKind.CLIENT && method !== "" ? this.#calls?.read(span, method) : undefined;
   }
 

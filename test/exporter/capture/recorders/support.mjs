@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import { expect } from "vitest";
 import { eventually } from "../../../support/wait.mjs";
 
@@ -23,7 +24,7 @@ export async function expectAttribution(box, app, routes, expected) {
   const round = `round=${visits++}`;
   const paths = routes.flatMap((route) => [3, 1, 4, 2].map((n) => `/${route}?${round}&n=${n}`));
   const answers = await Promise.all(paths.map((path) => app.send(path)));
-  expect(answers.filter(({ status }) => status !== 200)).toEqual([]);
+  expect(answers.flatMap(({ status, text }) => (status === 200 ? [] : text))).toEqual([]);
   const rows = await box.requests(paths.length, `startsWith(query, '${round}&')`);
   const byPath = Object.fromEntries(rows.map((row) => [`${row.path}?${row.query}`, row]));
   expect(byPath).toMatchObject(
@@ -36,3 +37,12 @@ export async function expectAttribution(box, app, routes, expected) {
 export const total = (entries, of = () => 1) =>
   entries.reduce((sum, entry) => sum + entry.count * of(entry), 0);
 export const flagged = (entries, flag) => entries.filter(({ flags }) => flags.includes(flag));
+
+/** Installs packages from the registry into a folder of the sandbox, and gives its path. */
+export async function install(box, ...packages) {
+  const cwd = dirname(box.write("installed/package.json", "{}"));
+  const args = ["install", "--no-audit", "--no-fund", "--prefer-offline", ...packages];
+  const { code, stderr } = await box.spawn("npm", args, { cwd }).exited;
+  expect(code, stderr).toBe(0);
+  return cwd;
+}

@@ -5,6 +5,7 @@ import type { ClientSpans } from "../client-spans";
 import { watchNodeHttp } from "./node-http";
 import type { DriverSetup } from "./standard";
 import { watchUndici } from "./undici";
+import { dispatchAsCaller, noteQueuedCalls } from "./undici-pools";
 import { bindCallbacks } from "./wrap";
 
 interface Driver {
@@ -42,5 +43,7 @@ export function watchDrivers({ queries, cache, calls }: Config["recorders"], spa
   if (calls) {
     watchNodeHttp(spans);
     watchUndici(spans);
+    watch("undici/lib/(?:dispatcher|node)/fixed-queue", noteQueuedCalls);
+    watch("undici/lib/(?:dispatcher/)?dispatcher-base", dispatchAsCaller);
   }
 }

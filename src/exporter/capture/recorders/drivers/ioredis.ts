@@ -4,7 +4,7 @@ import { runInRequest, shared } from "../../current";
 import type { RequestState } from "../../request-state";
 import { commandOnly, hitsOf, noteHits } from "./redis-replies";
 import { applyPatch, type DriverSetup, isolate, takeOverWrapping } from "./standard";
-import { wrapMethod } from "./wrap";
+import { wrapBesideOtel } from "./wrap";
 
 const SENDER = Symbol("reqhouse.sender");
 
@@ -41,7 +41,7 @@ function isQueued(reply: unknown): boolean {
 
 /** Auto-pipelining and the offline queue send a command later, and from another request's context. */
 export function markSenders(module: NodeJS.Module): void {
-  wrapMethod(
+  wrapBesideOtel(
     module.exports.default.prototype,
     "initPromise",
     (original) =>
@@ -73,7 +73,7 @@ export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void 
   });
   const Redis = module.exports.default;
   applyPatch(instrumentation, { ...module, exports: Redis }, true);
-  wrapMethod(
+  wrapBesideOtel(
     Redis.prototype,
     "sendCommand",
     (original) =>

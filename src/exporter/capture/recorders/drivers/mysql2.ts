@@ -3,7 +3,7 @@ import { MySQL2Instrumentation } from "@opentelemetry/instrumentation-mysql2";
 import { currentRequest } from "../../current";
 import { endSpan, endWithStream, statementAttributes } from "./sql-spans";
 import { type Adapter, applyPatch, type DriverSetup, isolate, takeOverWrapping } from "./standard";
-import { bindCallbacks, boundToCaller, type Method, wrapMethod } from "./wrap";
+import { bindCallbacks, boundToCaller, type Method, wrapBesideOtel } from "./wrap";
 
 const SYSTEM = { "db.system.name": "mysql" };
 
@@ -58,7 +58,7 @@ export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
   const base = Object.getPrototypeOf(prototype);
   const owner = "execute" in base ? base : prototype;
   bindCallbacks(owner, "query", "execute", "prepare", "connect", "ping", "changeUser", "reset");
-  wrapMethod(
+  wrapBesideOtel(
     owner,
     "addCommand",
     (original) =>

@@ -6,9 +6,9 @@ import { type Span, SpanStatusCode } from "@opentelemetry/api";
 import { errorCode } from "../../../../config/errors";
 import { guard } from "../../../report";
 import { currentRequest } from "../../current";
+import { wrapMethod } from "../../tap";
 import { OWN_USER_AGENT, pathTemplate } from "../calls";
 import type { ClientSpans } from "../client-spans";
-import { wrapMethod } from "./wrap";
 
 const spanOf = new WeakMap<ClientRequest, Span>();
 
@@ -57,13 +57,13 @@ function onResponse({ request, response }: { request: ClientRequest; response: I
 export function watchNodeHttp(spans: ClientSpans): void {
   // Node 20 announces a call only once it has a socket and is sent in full, which a failing one may never be,
   // and then in the context of whichever request freed the socket. Its head is stored as soon as it is begun.
-  wrapMethod(
+  wrapMethod<ClientRequest>(
     ClientRequest.prototype,
     "_storeHeader",
     (original) =>
       function (...args) {
         const result = original.apply(this, args);
-        if (currentRequest()) guard(() => start(spans, this as ClientRequest));
+        if (currentRequest()) guard(() => start(spans, this));
         return result;
       },
   );

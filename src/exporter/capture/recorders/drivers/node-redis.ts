@@ -1,6 +1,11 @@
 import { RedisInstrumentation } from "@opentelemetry/instrumentation-redis";
 import { commandOnly, hitsOf, noteHits } from "./redis-replies";
-import { applyPatch, type DriverSetup, isolate, takeOverWrapping, traceAlways } from "./standard";
+import { applyPatch, type DriverSetup, inRequests, isolate, takeOverWrapping, traceAlways } from "./standard";
+import { type Method, wrapBesideOtel } from "./wrap";
+
+interface Patcher {
+  _traceClientCommand(send: Method, client: unknown, args: unknown[], command: string[]): unknown;
+}
 
 export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void {
   const instrumentation = new RedisInstrumentation({
@@ -10,11 +15,31 @@ export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void 
   });
   isolate(instrumentation, spans);
   // It leaves the patching to an instrumentation of its own.
-  takeOverWrapping(Reflect.get(instrumentation, "instrumentationV4_V5"), {
+  const patcher: Patcher = Reflect.get(instrumentation, "instrumentationV4_V5");
+  takeOverWrapping(patcher, {
     sendCommand: traceAlways,
     addCommand: traceAlways,
     exec: traceAlways,
     execAsPipeline: traceAlways,
   });
   applyPatch(instrumentation, module);
+  if (module.exports.default.prototype.commandsExecutor) traceVersion4Commands(module, patcher);
+}
+
+/**
+ * The command methods of node-redis 4 go round `sendCommand`. The instrumentation reaches them only while
+ * the library loads, which is usually over, so each is handed to its tracing here.
+ */
+function traceVersion4Commands(module: NodeJS.Module, patcher: Patcher): void {
+  for (const name of Object.keys(module.require("./commands").default)) {
+    // "clientInfo" and "CLIENT_INFO" both send CLIENT.
+    const command = name.replace(/^(client|cluster|command)[A-Z].*|_.*/, "$1");
+    const trace = (original: Method): Method =>
+      function (...args) {
+        return patcher._traceClientCommand(original, this, args, [command]);
+      };
+    wrapBesideOtel(module.exports.default.prototype, name, (original) =>
+      inRequests(traceAlways, trace, original),
+    );
+  }
 }

@@ -6,7 +6,7 @@ import type { InstrumentationBase } from "@opentelemetry/instrumentation";
 import { satisfies } from "@opentelemetry/instrumentation/build/src/semver";
 import { currentRequest } from "../../current";
 import type { ClientSpans } from "../client-spans";
-import { type Method, type Methods, wrapMethod } from "./wrap";
+import { type Method, wrapBesideOtel } from "./wrap";
 
 /** Chooses between the instrumented method and the library's own, for a call inside a request. */
 export type Adapter = (self: unknown, args: unknown[], traced: Method, original: Method) => unknown;
@@ -19,13 +19,6 @@ export interface DriverSetup {
 
 export const traceAlways: Adapter = (self, args, traced) => traced.apply(self, args);
 
-let driverCalls = 0;
-
-/** Whether a call that we trace is on the stack. */
-export function isInDriverCall(): boolean {
-  return driverCalls > 0;
-}
-
 /** Keeps its spans and metrics out of the app's own OpenTelemetry. */
 export function isolate(instrumentation: InstrumentationBase, spans: ClientSpans): void {
   instrumentation.setTracerProvider(spans);
@@ -36,9 +29,9 @@ export function isolate(instrumentation: InstrumentationBase, spans: ClientSpans
 export function takeOverWrapping(instrumentation: object, adapters: Record<string, Adapter>): void {
   Object.assign(instrumentation, {
     _unwrap: () => undefined,
-    _wrap: (target: Methods, name: string | number, wrapper: (original: Method) => Method) => {
+    _wrap: (target: Record<string, Method>, name: string | number, wrapper: (original: Method) => Method) => {
       const adapter = adapters[name];
-      if (adapter) wrapMethod(target, String(name), (original) => inRequests(adapter, wrapper, original));
+      if (adapter) wrapBesideOtel(target, String(name), (original) => inRequests(adapter, wrapper, original));
       // Instrumentations wrap the callback of each call in the same way.
       else if (typeof name === "number" || name === "onResult")
         target[name] = wrapper(target[name] as Method);
@@ -46,7 +39,11 @@ export function takeOverWrapping(instrumentation: object, adapters: Record<strin
   });
 }
 
-function inRequests(adapter: Adapter, wrapper: (original: Method) => Method, original: Method): Method {
+export function inRequests(
+  adapter: Adapter,
+  wrapper: (original: Method) => Method,
+  original: Method,
+): Method {
   let appContext: Context = ROOT_CONTEXT;
   // An instrumentation may activate its span, which must not become the parent of the app's own spans.
   const traced = wrapper(function (...args) {
@@ -55,11 +52,9 @@ function inRequests(adapter: Adapter, wrapper: (original: Method) => Method, ori
   return function (...args) {
     if (!currentRequest()) return original.apply(this, args);
     appContext = context.active();
-    driverCalls++;
     try {
       return adapter(this, args, traced, original);
     } finally {
-      driverCalls--;
       appContext = ROOT_CONTEXT;
     }
   };

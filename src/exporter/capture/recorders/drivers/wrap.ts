@@ -1,34 +1,34 @@
 // Wrapping a library's methods next to an app's own OpenTelemetry instrumentation of it.
 import { runInRequest, shared } from "../../current";
+import { type Method as MethodOf, wrapMethod } from "../../tap";
 
-export type Method = (this: unknown, ...args: unknown[]) => unknown;
-export type Methods = Record<string, Method>;
+export type Method = MethodOf<unknown>;
 
 type Marked = Method & { __wrapped?: boolean; __original?: Method; __unwrap?: () => void };
 
+const ownWrappers = new WeakSet<Method>();
+
 /**
  * OpenTelemetry removes whichever wrapper carries its marks before it adds its own. Ours carries none,
- * unless it covers a marked one: then it passes the removal on, and stays.
+ * unless it covers a marked one: then it removes that one from underneath, and stays.
  */
-export function wrapMethod(target: object, name: string, wrapper: (original: Method) => Method): void {
-  let inner: Marked | undefined = (target as Methods)[name];
-  if (typeof inner !== "function") return;
-  const wrapped: Marked = wrapper(function (...args) {
-    return inner?.apply(this, args);
-  });
-  const { __original: original } = inner;
-  if (inner.__wrapped && original) {
-    Object.assign(wrapped, {
-      __wrapped: true,
-      __original: original,
-      __unwrap: () => {
-        inner = original;
-        wrapped.__wrapped = false;
-      },
+export function wrapBesideOtel(target: object, name: string, wrap: (original: Method) => Method): void {
+  if (!(name in target)) return;
+  wrapMethod(target, name, (covered: Marked) => {
+    let inner = covered;
+    const wrapper: Marked = wrap(function (...args) {
+      return inner.apply(this, args);
     });
-  }
-  const enumerable = Object.prototype.propertyIsEnumerable.call(target, name);
-  Object.defineProperty(target, name, { value: wrapped, enumerable, writable: true, configurable: true });
+    ownWrappers.add(wrapper);
+    const { __wrapped, __original } = covered;
+    if (!__wrapped || !__original) return wrapper;
+    const __unwrap = (): void => {
+      if (ownWrappers.has(covered)) covered.__unwrap?.();
+      else inner = __original;
+      wrapper.__wrapped = false;
+    };
+    return Object.assign(wrapper, { __wrapped, __original, __unwrap });
+  });
 }
 
 /** A connection runs callbacks as the request that opened it, and a pool as the one that gave it back. */
@@ -42,7 +42,7 @@ export function boundToCaller(callback: Method): Method {
 /** Makes the methods run a callback, given as any argument, in the request that called them. */
 export function bindCallbacks(target: object, ...names: string[]): void {
   for (const name of names) {
-    wrapMethod(
+    wrapBesideOtel(
       target,
       name,
       (original) =>

@@ -1,7 +1,7 @@
 import type { Attributes } from "@opentelemetry/api";
 import { LIMITS } from "../../../map/limits";
 import { cut } from "../../../map/text";
-import { textOf } from "../attributes";
+import { operationOf, textOf } from "../attributes";
 import { commandBody, shapeOf } from "./document";
 import { fingerprintSql, STATEMENT_LIMIT } from "./sql";
 import { dialectOf } from "./sql-tokens";
@@ -20,10 +20,6 @@ export function isSchemaStatement(fingerprint: string): boolean {
 
 export function isDocumentQuery(system: string, statement: string): boolean {
   return system === "mongodb" || statement.startsWith("{");
-}
-
-export function operationOf(attributes: Attributes): string {
-  return textOf(attributes, "db.operation.name", "db.operation");
 }
 
 /** Such as "find users": all that some spans say of their query. */

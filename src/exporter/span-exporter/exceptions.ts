@@ -1,0 +1,41 @@
+// The exception events of a request's spans, through the same recorder as errors that the preload sees.
+import { type Attributes, SpanKind } from "@opentelemetry/api";
+import type { ExceptionRecorder } from "../capture/diagnostics/exceptions/recorder";
+import { systemOf, textOf } from "../capture/recorders/attributes";
+import { toMilliseconds } from "../capture/recorders/span-recorders";
+import type { RequestFacts } from "../map/facts";
+import type { ExportedSpan } from "./exported-span";
+
+export interface ExceptionEvent {
+  name: string;
+  message: string;
+  stack: string;
+  timeMs: number;
+}
+
+/** A failed query or call has its flag. Its error often quotes values, and is the app's to handle. */
+export function exceptionsOf(span: ExportedSpan): ExceptionEvent[] {
+  if (span.kind === SpanKind.CLIENT || systemOf(span.attributes as Attributes) !== "") return [];
+  return span.events
+    .filter(({ name }) => name === "exception")
+    .map(({ attributes = {}, time }) => ({
+      name: textOf(attributes as Attributes, "exception.type") || "Error",
+      message: textOf(attributes as Attributes, "exception.message"),
+      stack: textOf(attributes as Attributes, "exception.stacktrace"),
+      timeMs: toMilliseconds(time),
+    }));
+}
+
+export function recordExceptions(
+  recorder: ExceptionRecorder,
+  facts: RequestFacts,
+  events: ExceptionEvent[],
+): void {
+  const fate = facts.status < 500 ? "handled" : "unhandled";
+  // An error is noted by each span that it passes through.
+  const distinct = new Map(events.map((event) => [`${event.name}\n${event.message}\n${event.stack}`, event]));
+  for (const { name, message, stack, timeMs } of distinct.values()) {
+    const error = { name, message, stack, constructor: { name } };
+    recorder.add(facts, { error, fate, offsetMs: Math.max(0, timeMs - facts.timestamp) });
+  }
+}

@@ -1,0 +1,27 @@
+// What we read of a span, spelled out so that the ReadableSpan of SDK 2 and that of SDK 3 both fit.
+
+type Time = readonly [seconds: number, nanoseconds: number];
+type SpanAttributes = Readonly<Record<string, unknown>>;
+
+interface SpanIds {
+  readonly traceId: string;
+  readonly spanId: string;
+  readonly isRemote?: boolean | undefined;
+}
+
+export interface ExportedSpan {
+  readonly name: string;
+  readonly kind: number;
+  spanContext(): SpanIds;
+  readonly parentSpanContext?: SpanIds | undefined;
+  readonly startTime: Time;
+  readonly duration: Time;
+  readonly status: { readonly code: number };
+  readonly attributes: SpanAttributes;
+  readonly events: readonly {
+    readonly name: string;
+    readonly time: Time;
+    readonly attributes?: SpanAttributes | undefined;
+  }[];
+  readonly resource: { readonly attributes: SpanAttributes };
+}
