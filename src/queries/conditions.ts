@@ -7,8 +7,8 @@ export interface Span {
   to: number;
 }
 
-/** A shard is sent a time as seconds, and cannot parse those of the first hours of 1970. */
-const START_OF_TIME = 1_000_000_000;
+/** A shard is sent a time as seconds, and cannot parse fewer than nine digits of them: March 1973. */
+const START_OF_TIME = 100_000_000_000;
 /** Where DateTime ends, in 2106. */
 const END_OF_TIME = (2 ** 32 - 1) * 1000;
 

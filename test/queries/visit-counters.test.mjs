@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test, vi } from "vitest";
 import { createClient } from "../../dist/index.js";
 import { visitCounters } from "../../dist/queries/visit-counters.js";
 import { rowsReadBy } from "../support/rows-read.mjs";
@@ -193,6 +193,16 @@ test("the cache reuses an answer until it is old or a reset changes it", async (
   expect([await cached.total(one), await cached.total(two), await countersOf(box).total(two)]).toEqual([
     0, 1, 2,
   ]);
+});
+
+test("the config can turn the cache on, and a client can turn it off", async () => {
+  const box = sandbox({ config: { visitors: { counters: { cache: "1h" } } } });
+  vi.stubEnv("REQHOUSE_CONFIG", `${box.cwd}/reqhouse.config.cjs`);
+  const [cached, fresh] = [countersOf(box), countersOf(box, { cache: false })];
+  vi.unstubAllEnvs();
+  expect(await cached.total()).toBe(0);
+  await seed(box, [{}]);
+  expect([await cached.total(), await fresh.total()]).toEqual([0, 1]);
 });
 
 test("a store that is down is named, without its password", async () => {

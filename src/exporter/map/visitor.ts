@@ -2,6 +2,7 @@ import ipaddr from "ipaddr.js";
 import type { Config } from "../../config/schema";
 import type { RequestRow } from "../../schema/tables";
 import { visitorDigest } from "../../schema/visit-terms";
+import { removeAddressCopies } from "./address-copies";
 import type { Client } from "./client-address";
 import { countryFinder } from "./country";
 import type { RequestFacts } from "./facts";
@@ -65,6 +66,7 @@ export function visitorMapper(config: Config): (facts: RequestFacts, client: Cli
   const findCountry = countryFinder(config);
   const keepCookies = cookieKeeper(config);
   return (facts, client) => {
+    if (config.visitors.ip !== "whole") removeAddressCopies(facts, client.ip);
     const { visitor, visitor_kind, ip } = identifyVisitor(config, facts, client.ip);
     return { visitor, visitor_kind, ip, country: findCountry(facts, client), cookies: keepCookies(facts) };
   };

@@ -1,6 +1,6 @@
 // An Express site that signs users in, tracks events and counts visits.
 const express = require("express");
-const { createClient, track, visit } = require("reqhouse");
+const { createClient, identify, track, visit } = require("reqhouse");
 
 const { visits } = createClient({ cache: "1h" });
 const app = express();
@@ -45,6 +45,16 @@ app.get("/reset-then-visit/:id", async (request, response) => {
   visit("post", request.params.id, { fields: { when: "before" } });
   await visits.reset({ type: "post", id: request.params.id });
   visit("post", request.params.id, { fields: { when: "after" } });
+  response.send("ok");
+});
+
+app.get("/log", (request, response) => {
+  console.log(`from ${request.get("x-forwarded-for")}, not 203.0.113.77`);
+  response.send("ok");
+});
+
+app.get("/identified", (_request, response) => {
+  identify("named");
   response.send("ok");
 });
 

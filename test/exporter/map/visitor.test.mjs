@@ -11,11 +11,36 @@ import { asAddress } from "../../../dist/schema/visit-terms.js";
 import { mmdbFile } from "../../support/mmdb.mjs";
 import { fixtureApp, sandbox, suiteSandbox } from "../../support/sandbox.mjs";
 import { makeFacts, seedRequests } from "../../support/seed.mjs";
+import { eventually } from "../../support/wait.mjs";
 
 const box = suiteSandbox();
 const rowWith = (visitors, fields) => createMapper(box.config({ visitors }))(makeFacts(fields)).request;
 
 describe("addresses", () => {
+  test("a masked address is not kept in stored headers or log lines either", async () => {
+    const own = sandbox({ config: { bodies: true, visitors: { ip: "masked" } } });
+    const app = await own.startApp(fixtureApp("visitors/site.cjs"));
+    const address = "203.0.113.7";
+    await app.send("/log", {
+      headers: { "x-forwarded-for": address, "cf-connecting-ip": address, accept: "a/b" },
+    });
+    expect(await own.requests(1)).toMatchObject([{ ip: "203.0.113.0" }]);
+    await eventually(async () => {
+      expect(await own.sql("SELECT message FROM entries")).toEqual([
+        { message: "from [REDACTED], not 203.0.113.77" },
+      ]);
+      expect(await own.sql("SELECT request_headers FROM payloads")).toMatchObject([
+        {
+          request_headers: {
+            "x-forwarded-for": "[REDACTED]",
+            "cf-connecting-ip": "[REDACTED]",
+            accept: "a/b",
+          },
+        },
+      ]);
+    });
+  });
+
   test("a masked address is its /24 or /48 network, and filters spell addresses as rows do", () => {
     const check = (text) => {
       const ip = canonicalAddress(text);

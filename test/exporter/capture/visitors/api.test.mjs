@@ -111,6 +111,11 @@ describe("in a request", () => {
     );
   });
 
+  test("identify() wins over the user function", async () => {
+    await app.send("/identified?as=7");
+    expect(await box.requests(1, "path = '/identified'")).toMatchObject([{ user_id: "named" }]);
+  });
+
   test("secrets leave the fields of an awaited visit", async () => {
     await app.send("/awaited/secret?password=hunter2&page=2");
     const [{ fields }] = await visits.list({ id: "secret" });

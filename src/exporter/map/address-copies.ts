@@ -1,0 +1,21 @@
+// Where addresses are not to be kept whole, stored headers and log lines must not keep them either.
+import type { RequestFacts } from "./facts";
+import { REDACTED } from "./secrets";
+
+/** X-Forwarded-For, Forwarded, X-Real-IP, CF-Connecting-IP, CloudFront-Viewer-Address and their like. */
+const ADDRESS_HEADER = /(?:forwarded(?:-for)?|-(?:client)?ip(?:v[46])?|-addr(?:ess)?)$/;
+
+/** Changes the facts in place. `ip` is the client's canonical address. */
+export function removeAddressCopies({ payload, entries }: RequestFacts, ip: string): void {
+  if (payload) {
+    const headers = Object.entries(payload.request_headers);
+    payload.request_headers = Object.fromEntries(
+      headers.map(([name, value]) => [name, ADDRESS_HEADER.test(name) ? REDACTED : value]),
+    );
+  }
+  for (const entry of entries) {
+    if (ip === "" || !entry.message.includes(ip)) continue;
+    const whole = new RegExp(`(?<![\\da-f])${ip.replaceAll(".", "\\.")}(?![\\da-f])`, "g");
+    entry.message = entry.message.replace(whole, REDACTED);
+  }
+}
