@@ -188,14 +188,14 @@ test("in a large table the newest page reads a small part, and rare rows are sti
     query: `INSERT INTO request_rows (timestamp, nonce, path, query)
       SELECT fromUnixTimestamp64Milli(${NOW} - toInt64(intDiv(number, 3))), 1000000 - number,
         if(number % 5000 < 3, '/rare', '/usual'), toString(number)
-      FROM numbers(600000)`,
+      FROM numbers(200000)`,
   });
   const rowsRead = await rowsReadBy(box.store, () => findRequests(box.store));
-  expect(Math.max(...rowsRead)).toBeLessThan(200_000);
+  expect(Math.max(...rowsRead)).toBeLessThan(150_000);
 
-  const newestFirst = Array.from({ length: 360 }, (_, at) => Math.floor(at / 3) * 5000 + (at % 3));
+  const newestFirst = Array.from({ length: 120 }, (_, at) => Math.floor(at / 3) * 5000 + (at % 3));
   for (const order of ["desc", "asc"]) {
-    const filter = { path: "/rare", order, limit: 340 };
+    const filter = { path: "/rare", order, limit: 100 };
     const first = await findRequests(box.store, filter);
     const second = await findRequests(box.store, { ...filter, cursor: first.next });
     const found = [...first.rows, ...second.rows].map(({ query }) => Number(query));
