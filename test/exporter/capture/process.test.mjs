@@ -11,8 +11,8 @@ async function endBy(box, path, env) {
   const app = await box.startApp(APP, { env });
   app.send(`/never?${path}`).catch(() => {});
   await eventually(() => app.stdout.includes("got /never"));
-  await app.send(path).catch(() => {});
-  return app.exited;
+  const answer = await app.send(path).catch(() => undefined);
+  return { ...(await app.exited), text: answer?.text };
 }
 
 test("a crash looks and exits the same, and the requests that it cut off are failures", async () => {
@@ -35,7 +35,7 @@ test("a crash looks and exits the same, and the requests that it cut off are fai
 
 test("a response that was sent just before process.exit() is whole", async () => {
   const box = sandbox();
-  expect((await endBy(box, "/exit")).code).toBe(3);
+  expect(await endBy(box, "/exit")).toMatchObject({ code: 3, text: "bye" });
   await box.cli(["flush"]);
   expect(await box.requests(1, "path = '/exit'")).toMatchObject([{ status: 200, aborted: false }]);
 });

@@ -1,5 +1,6 @@
 import type { Server } from "node:net";
 import type { FeatureFactory } from "../feature";
+import { serverOf } from "../protocols/arrival";
 import type { RequestState } from "../request-state";
 import { hookExpressApp } from "./express";
 import { hookImportedHono } from "./hono";
@@ -12,7 +13,7 @@ export const frameworkFeatures: FeatureFactory = () => {
 
   /** A bundled Express is never loaded as a module, but its app is the server's listener. */
   function findBundledExpress({ request }: RequestState): void {
-    const server = (request?.socket as { server?: Server } | undefined)?.server;
+    const server = serverOf(request);
     if (!server || knownServers.has(server)) return;
     knownServers.add(server);
     for (const listener of server.listeners("request")) hookExpressApp(listener);

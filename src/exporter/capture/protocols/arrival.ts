@@ -1,7 +1,7 @@
 // Turns the arguments of a server's event into one shape, whatever the protocol.
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from "node:http";
 import type { ServerHttp2Stream } from "node:http2";
-import type { Socket } from "node:net";
+import type { Server, Socket } from "node:net";
 import type { RequestFacts } from "../../map/facts";
 import type { RequestState } from "../request-state";
 import type { Exchange } from "./exchange";
@@ -18,15 +18,20 @@ export interface Arrival {
   follow(state: RequestState, onOver: () => void): Exchange;
 }
 
-/** Undefined for an event that an app made up from other objects. */
+/** The server that took the request's connection. */
+export function serverOf(request: IncomingMessage | undefined): Server | undefined {
+  return (request?.socket as { server?: Server } | undefined)?.server;
+}
+
+/** Undefined for an event that the app made up from mock objects, whose end we would never hear of. */
 export function arrivalOf([event, first, second, third]: unknown[]): Arrival | undefined {
   if (event === "stream") return streamArrival(first as ServerHttp2Stream, second as IncomingHttpHeaders);
   const request = first as (IncomingMessage & { stream?: ServerHttp2Stream }) | undefined;
-  if (!request?.socket || !request.headers || !second) return undefined;
-  if (request.httpVersionMajor === 2 && request.stream) {
+  if (request?.httpVersionMajor === 2 && request.stream) {
     const arrival = streamArrival(request.stream, request.headers);
     return arrival && { ...arrival, request, response: second as ServerResponse };
   }
+  if (!request || !serverOf(request) || !second) return undefined;
   const response = event === "upgrade" || event === "connect" ? undefined : (second as ServerResponse);
   return {
     subject: request,

@@ -77,7 +77,8 @@ export class Http1Exchange implements Exchange {
             const result = original.apply(this, args);
             exchange.#hasWritten = true;
             exchange.#responseBytes += chunkBytes(args[0], args[1]);
-            exchange.#isComplete = this.writableFinished;
+            exchange.#isComplete =
+              this.writableEnded && this.writableLength === 0 && !exchange.#socket.errored;
             return result;
           },
       );

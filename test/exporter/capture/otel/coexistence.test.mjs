@@ -49,11 +49,13 @@ test.each([
 
 test("without an SDK, spans made through the API count, and nothing is sent or added to calls", async () => {
   const [box, sink] = [sandbox(), await startSink()];
-  const app = await box.startApp(fixtureApp("capture/traced.cjs"), { env: { SINK: sink.url } });
+  const env = { SINK: sink.url, OTEL_EXPORTER_OTLP_ENDPOINT: sink.url, OTEL_TRACES_EXPORTER: "none" };
+  const app = await box.startApp(fixtureApp("capture/traced.cjs"), { env });
   const traceparent = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01";
   await app.send("/users/7", { headers: { traceparent } });
 
   expect(await box.requests(1)).toMatchObject([{ query_count: 1, call_count: 2 }]);
+  await app.stop("SIGUSR2");
   expect(sink.received.map(({ path, headers }) => [path, headers.traceparent])).toEqual([
     ["/by-fetch", undefined],
     ["/by-http", undefined],
