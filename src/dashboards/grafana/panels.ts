@@ -23,8 +23,8 @@ type AnyBuilder =
   stat.PanelBuilder | table.PanelBuilder | timeseries.PanelBuilder | heatmap.PanelBuilder | logs.PanelBuilder;
 
 const HEIGHT = 9;
-/** Few enough for bars to be told apart. */
-const MAX_BUCKETS = 120;
+/** Few enough for bars to be told apart, and for a day to be read from rollups. */
+const MAX_BUCKETS = 96;
 
 function describe(spec: PanelSpec): string {
   const open = FILTERS.filter((filter) => !filtersOf(spec).includes(filter));

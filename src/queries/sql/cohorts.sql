@@ -3,7 +3,8 @@
 -- @param include_bots = false -- Count bots too.
 -- @param include_assets = false -- Count scripts, styles, images and fonts too.
 WITH
-    multiIf({period:String} != '', {period:String}, dateDiff('hour', {from:DateTime64(3, 'UTC')}, {to:DateTime64(3, 'UTC')}) <= 21 * 24, 'day', 'week') AS unit
+    if(dateDiff('hour', {from:DateTime64(3, 'UTC')}, {to:DateTime64(3, 'UTC')}) <= 21 * 24, 'day', 'week') AS usual,
+    if({period:String} IN ('day', 'week', 'month'), {period:String}, usual) AS unit
 SELECT
     periods[1] AS cohort,
     dateDiff(unit, cohort, seen) AS period,
@@ -14,7 +15,7 @@ FROM (
     SELECT arraySort(groupUniqArray(toDate(dateTrunc(unit, toDateTime(timestamp), {tz:String})))) AS periods
     FROM requests
     WHERE timestamp >= {from:DateTime64(3, 'UTC')} AND timestamp < {to:DateTime64(3, 'UTC')} AND visitor_kind != 'none'
-        AND NOT throwIf(unit NOT IN ('day', 'week', 'month'), 'period must be day, week or month')
+        AND NOT throwIf({period:String} NOT IN ('', unit), 'period must be day, week or month')
         AND ({include_bots:Bool} OR NOT is_bot) AND ({include_assets:Bool} OR NOT is_asset)
         AND (empty({service:Array(String)}) OR has({service:Array(String)}, service))
         AND (empty({environment:Array(String)}) OR has({environment:Array(String)}, environment))
