@@ -16,7 +16,7 @@ function timeRange(keys: RowKey[]): { from: number; to: number } {
   return { from: times[0] ?? 0, to: times.at(-1) ?? 0 };
 }
 
-/** Those of `items` whose key the table does not hold. */
+/** Those of `items` whose key the table does not hold, each key once. */
 export async function notIn<Item>(
   store: TimedStore,
   table: string,
@@ -35,7 +35,8 @@ export async function notIn<Item>(
   }
   return items.filter((item) => {
     const { timestamp, nonce } = keyOf(item);
-    return !stored.has(requestId(timestamp, nonce));
+    const id = requestId(timestamp, nonce);
+    return !stored.has(id) && stored.add(id);
   });
 }
 

@@ -1,0 +1,68 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import {
+  batchName,
+  openBatch,
+  parseBatchName,
+  sealBatch,
+} from "../../../dist/exporter/deliver/batch-format.js";
+import { chunkOf, rowsOf } from "../../../dist/exporter/deliver/chunks.js";
+import { backoffMs } from "../../../dist/exporter/deliver/waiting.js";
+
+const RUNS = { seed: 3, numRuns: 300 };
+const origin = { service: "shop ☕", environment: "production" };
+const rows = fc.array(
+  fc.uint8Array({ minLength: 1, maxLength: 60 }).map((bytes) => Buffer.from(bytes)),
+  { minLength: 1, maxLength: 30 },
+);
+const seal = (requests, entries = []) =>
+  sealBatch(origin, [
+    chunkOf({ table: "request_rows", columns: ["a", "b"] }, requests),
+    chunkOf({ table: "entry_rows", columns: ["c"] }, entries),
+  ]);
+const rowsIn = (batch) => openBatch(batch).chunks.flatMap(rowsOf);
+
+test("a sealed batch opens to the same rows, and its name to the same label", () => {
+  const property = fc.property(rows, rows, (requests, entries) => {
+    const batch = seal(requests, entries);
+    expect(openBatch(batch)).toMatchObject({ ...origin, isDamaged: false });
+    expect(rowsIn(batch)).toEqual([...requests, ...entries]);
+    expect(parseBatchName(batchName(batch.label))).toEqual({ ...batch.label, requests: requests.length });
+  });
+  fc.assert(property, RUNS);
+});
+
+test("a changed byte is noticed, and costs at most one row", () => {
+  const property = fc.property(rows, fc.nat(), fc.integer({ min: 1, max: 255 }), (requests, at, flip) => {
+    const batch = seal(requests);
+    batch.bytes[at % batch.bytes.length] ^= flip;
+    expect(openBatch(batch).isDamaged).toBe(true);
+    const candidates = [requests, ...requests.map((_, index) => requests.toSpliced(index, 1))];
+    expect(candidates).toContainEqual(rowsIn(batch));
+  });
+  fc.assert(property, RUNS);
+});
+
+test("a torn batch gives every row before the tear", () => {
+  const requests = Array.from({ length: 20 }, (_, index) => Buffer.from(`<row ${index}>`));
+  const { label, bytes } = seal(requests);
+  for (let length = 0; length < bytes.length; length++) {
+    const torn = { label, bytes: bytes.subarray(0, length) };
+    expect(openBatch(torn).isDamaged).toBe(true);
+    expect(rowsIn(torn)).toEqual(requests.filter((row) => torn.bytes.includes(row)));
+  }
+});
+
+test("a recorded value that looks like a batch is never taken for rows", () => {
+  const batch = seal([Buffer.from("first"), seal([Buffer.from("forged")]).bytes, Buffer.from("last")]);
+  batch.bytes[batch.bytes.indexOf("first") + "first".length] = 0;
+  expect(rowsIn(batch).map(String)).toEqual(["first", "last"]);
+});
+
+test("retries back off up to ten seconds, with jitter", () => {
+  expect([1, 2, 3, 6, 5000].map((failures) => backoffMs(failures, 1))).toEqual([
+    400, 800, 1600, 10_000, 10_000,
+  ]);
+  expect(backoffMs(3, 0)).toBe(800);
+  expect(new Set([1, 2, 3, 4, 5].map(() => backoffMs(3))).size).toBeGreaterThan(1);
+});

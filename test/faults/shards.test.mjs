@@ -1,0 +1,32 @@
+import { expect, onTestFinished, test } from "vitest";
+import { alter, counts, expectCounted, flush, startLoad } from "../support/delivery.mjs";
+import { fixtureApp, sandbox } from "../support/sandbox.mjs";
+import { startShards } from "../support/shards.mjs";
+import { eventually } from "../support/wait.mjs";
+
+test("one of two shards is down for a while, and each rejects a row", async () => {
+  const { shards, cluster, close } = await startShards();
+  onTestFinished(close);
+  const clickhouseUrl = `${shards[0].origin}/reqhouse`;
+  const box = sandbox({ config: { cluster }, env: { REQHOUSE_CLICKHOUSE_URL: clickhouseUrl } });
+  box.openStore({ clickhouseUrl, cluster });
+  // Checked where the rows land, so one shard stores its part of an insert that the other rejects.
+  await alter(
+    box,
+    "ALTER TABLE request_rows_local ADD CONSTRAINT no_bad CHECK path NOT IN ('/load/5', '/load/150')",
+  );
+  const app = await box.startApp(fixtureApp("plain.cjs"));
+  const load = startLoad(app.port);
+  await eventually(async () => (await counts(box)).requests > 200);
+  await shards[1].kill();
+  await eventually(() => app.stderr.includes("requests wait in the spool"));
+  await shards[1].start();
+  await load.more();
+  const stored = (await load.stop()) - 2;
+  await expectCounted(box, stored, { rejected: 2 });
+  expect(await box.cliRows(["status"])).toMatchObject([{ requests: stored, losses: { rejected: 2 } }]);
+
+  box.configure({ cluster, quotas: { default: { limit: 7 } } });
+  await flush(box);
+  expect(await counts(box)).toEqual({ requests: 7, endpoint_rollup: stored, service_rollup: stored });
+});
