@@ -45,6 +45,18 @@ test.each([
   await expectCounted(box, await load.stop());
 });
 
+test("ClickHouse closes a socket just as it is used again, which is not worth a message", async () => {
+  const box = sandbox();
+  const proxy = await (await faultyProxy(box)).start();
+  const app = await box.startApp(APP, { env: proxy.env });
+  const load = startLoad(app.port);
+  await eventually(() => proxy.inserts.includes("batch_rows"));
+  proxy.faultFor = (table) => (table && proxy.faulted === 0 ? ({ socket }) => socket.destroy() : undefined);
+  await eventually(() => proxy.faulted === 1);
+  await expectCounted(box, await load.stop());
+  expect(app.stderr).toBe("");
+});
+
 test("ClickHouse is killed in the middle of an insert", async () => {
   const box = sandbox({ embedded: true });
   // A view that takes its time holds the insert open, with the rollups fed or not.

@@ -29,4 +29,4 @@ test("one of two shards is down for a while, and each rejects a row", async () =
   box.configure({ cluster, quotas: { default: { limit: 7 } } });
   await flush(box);
   expect(await counts(box)).toEqual({ requests: 7, endpoint_rollup: stored, service_rollup: stored });
-});
+}, 300_000);

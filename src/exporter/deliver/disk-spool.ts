@@ -47,6 +47,7 @@ export class DiskSpool {
     const loose = items.filter(({ stage }) => stage === "batch");
     if (loose.length >= SHIPMENT_LIMIT.batches) this.#pack(loose);
     writeBatch(this.#dir, batch);
+    if (this.#fresh.size >= SHIPMENT_LIMIT.batches) this.#fresh.clear();
     this.#fresh.add(batch.label.id);
     return true;
   }

@@ -19,6 +19,7 @@ const CLOSED_SOCKET = ["ECONNRESET", "EPIPE"];
 export class Pipeline {
   readonly #config: SendingConfig;
   readonly #spool: Spool;
+  readonly #store: Store;
   readonly #sender: Sender;
   readonly #redis: RedisSpool | undefined;
   /** False for a process that only enqueues. */
@@ -43,7 +44,8 @@ export class Pipeline {
   constructor(config: SendingConfig, spool: Spool, duties: Duties) {
     this.#config = config;
     this.#spool = spool;
-    this.#sender = new Sender(config, new Store(config), duties);
+    this.#store = new Store(config);
+    this.#sender = new Sender(config, this.#store, duties);
     this.#redis = config.redisUrl ? new RedisSpool(config.redisUrl, config.redis) : undefined;
     this.#delivers = !this.#redis || config.redis.drain;
   }
@@ -73,7 +75,7 @@ export class Pipeline {
     });
   }
 
-  /** Moves on all that waits on disk or in memory now, and what it can of Redis. Rejects if some still waits here. */
+  /** Delivers all that waits now, or enqueues it if that is all this process does. Rejects if it cannot. */
   async flush(): Promise<void> {
     const redis = this.#redis;
     const sender = this.#sender;
@@ -90,7 +92,7 @@ export class Pipeline {
 
   /** Ends the calls under way. A later poke connects again. */
   disconnect(): void {
-    this.#sender.store.reset();
+    this.#store.close().catch(() => undefined);
     this.#redis?.link.close();
   }
 
@@ -142,7 +144,6 @@ export class Pipeline {
   }
 
   #report(error: unknown, consequence: string): void {
-    const reason = this.#sender.store.store.connection.explain(error);
-    report(new Error(`${reason} (${consequence})`, { cause: error }));
+    report(new Error(`${this.#store.connection.explain(error)} (${consequence})`, { cause: error }));
   }
 }

@@ -24,14 +24,16 @@ const ENTRIES_PER_ROUND = 200;
 
 /** Moves shipments from the spools to ClickHouse. */
 export class Sender {
-  readonly store: TimedStore;
+  readonly #store: Store;
+  readonly #timed: TimedStore;
   readonly #config: SendingConfig;
   readonly #duties: Duties;
   #map: Mapper | undefined;
   #retentionDueAt = 0;
 
   constructor(config: SendingConfig, store: Store, duties: Duties) {
-    this.store = new TimedStore(store, config);
+    this.#store = store;
+    this.#timed = new TimedStore(store, config);
     this.#config = config;
     this.#duties = duties;
   }
@@ -42,15 +44,15 @@ export class Sender {
 
   /** Retention comes before the rows, but a store that takes rows and refuses the setting still gets them. */
   async prepare(): Promise<void> {
-    await this.store.open();
+    await this.#timed.open();
     if (!this.owesRetention) return;
     const { service } = this.#duties;
     try {
       if (service !== undefined)
-        await this.store.within(applyRetention(this.store.store, service, namedRetention(this.#config)));
+        await this.#timed.within(applyRetention(this.#store, service, namedRetention(this.#config)));
       this.#retentionDueAt = Number.POSITIVE_INFINITY;
     } catch (error) {
-      await this.store.select("SELECT 1");
+      await this.#timed.select("SELECT 1");
       this.#retentionDueAt = performance.now() + RETENTION_RETRY_MS;
       report(new Error(`cannot apply the retention: ${describeError(error)}`, { cause: error }));
     }
@@ -61,7 +63,7 @@ export class Sender {
     let requests = 0;
     for await (const shipment of shipments) {
       await this.prepare();
-      requests += await storeShipment(this.store, shipment, this.#config.dir);
+      requests += await storeShipment(this.#timed, shipment, this.#config.dir);
       await shipment.remove();
     }
     return requests;
@@ -88,7 +90,7 @@ export class Sender {
 
   async keepNewest(): Promise<void> {
     const { service } = this.#duties;
-    if (service !== undefined) await keepNewest(this.store.store, service, this.#config.quotas);
+    if (service !== undefined) await keepNewest(this.#store, service, this.#config.quotas);
   }
 
   async #shipPushed(redis: RedisSpool, last?: string): Promise<number> {
@@ -98,6 +100,6 @@ export class Sender {
       this.#map ??= mapper();
       return this.#map(facts);
     };
-    return shipPushed(redis, this.store, map, last);
+    return shipPushed(redis, this.#timed, map, last);
   }
 }

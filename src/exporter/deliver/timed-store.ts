@@ -12,39 +12,36 @@ const UNKNOWN_DATABASE = "81";
 
 /** A store whose every call ends, however the server behaves. */
 export class TimedStore {
-  readonly store: Store;
+  readonly #store: Store;
   readonly #timeoutMs: number;
   readonly #openTimeoutMs: number;
 
   constructor(store: Store, config: Pick<SendingConfig, "deliveryTimeout" | "clickhouseUrl">) {
-    this.store = store;
+    this.#store = store;
     this.#timeoutMs = config.deliveryTimeout;
     this.#openTimeoutMs = config.deliveryTimeout + (config.clickhouseUrl ? 0 : ENGINE_START_MS);
   }
 
   async open(): Promise<void> {
-    await this.within(this.store.server(), this.#openTimeoutMs);
+    await this.within(this.#store.server(), this.#openTimeoutMs);
   }
 
   select<Row>(query: string, params?: Record<string, unknown>): Promise<Row[]> {
-    return this.within(this.store.select<Row>(query, params));
+    return this.within(this.#store.select<Row>(query, params));
   }
 
   insert(chunk: Chunk, token: string, settings?: ClickHouseSettings): Promise<void> {
-    return this.within(insertChunk(this.store, chunk, token, undefined, settings));
+    return this.within(insertChunk(this.#store, chunk, token, undefined, settings));
   }
 
   async within<Result>(call: Promise<Result>, timeoutMs = this.#timeoutMs): Promise<Result> {
     try {
-      return await withDeadline(call, timeoutMs, `ClickHouse at ${this.store.connection.label}`);
+      return await withDeadline(call, timeoutMs, `ClickHouse at ${this.#store.connection.label}`);
     } catch (error) {
-      if (["NO_ANSWER", UNKNOWN_DATABASE].includes(errorCode(error))) this.reset();
+      // Closing ends the calls under way. The next one connects again, and makes the tables if they are gone.
+      if (["NO_ANSWER", UNKNOWN_DATABASE].includes(errorCode(error)))
+        this.#store.close().catch(() => undefined);
       throw error;
     }
-  }
-
-  /** Ends the calls under way. The next one connects again, and makes the tables if they are gone. */
-  reset(): void {
-    this.store.close().catch(() => undefined);
   }
 }

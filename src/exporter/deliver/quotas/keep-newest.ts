@@ -7,7 +7,7 @@ import { allQuotas, type Quota, quotaFinder } from "./rules";
 /** Bound parameters are part of the URL, whose length the server limits. */
 const ENDPOINTS_PER_DELETE = 100;
 
-export function keepsNewest(quota: Quota): quota is { limit: number } {
+function keepsNewest(quota: Quota): quota is { limit: number } {
   return quota.limit !== undefined && quota.period === undefined;
 }
 
