@@ -42,8 +42,8 @@ const counters = section({
   bots: v.optional(flag, false),
   /** Whether a label rule counts responses with a status of 400 or more. */
   failures: v.optional(flag, false),
-  /** How long `await visit()` waits for the store. */
-  timeout: v.optional(duration, "5s"),
+  /** How long `await visit()` waits for the store. The default depends on where it is called. */
+  timeout: v.optional(duration),
   /** How long a client may reuse an answer. By default, not at all. */
   cache: v.optional(duration),
 });

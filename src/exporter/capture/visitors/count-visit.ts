@@ -53,7 +53,7 @@ export function countVisit(
         outlet.record(rows);
       }
       if (rows.length === 0) return false;
-      const isStored = await outlet.flush();
+      const isStored = await outlet.flush(state !== undefined);
       forgetAnswers({ type: visit.resourceType, ids: [visit.resourceId] });
       return isStored;
     } catch (error) {

@@ -20,8 +20,12 @@ export interface VisitOutlet {
   /** None if the visitor does not count. */
   rowsOf(visit: TimedVisit, state: RequestState | undefined): VisitRow[];
   record(rows: VisitRow[]): void;
-  flush(): Promise<boolean>;
+  flush(isInRequest: boolean): Promise<boolean>;
 }
+
+const TIMEOUT_MS = 5000;
+/** A script's first visit may have to start the embedded engine, and holds up no response. */
+const ENGINE_START_TIMEOUT_MS = 60_000;
 
 function createOutlet(config: Config, identity: Identity, delivery: Delivery): VisitOutlet {
   const removeSecrets = secretRemover(config);
@@ -45,7 +49,10 @@ function createOutlet(config: Config, identity: Identity, delivery: Delivery): V
       );
     },
     record: (visits) => delivery.record({ visits }),
-    flush: () => delivery.flush(config.visitors.counters.timeout),
+    flush(isInRequest) {
+      const usual = isInRequest || config.clickhouseUrl ? TIMEOUT_MS : ENGINE_START_TIMEOUT_MS;
+      return delivery.flush(config.visitors.counters.timeout ?? usual);
+    },
   };
 }
 

@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { createClient, track, visit } from "../../../../dist/index.js";
 import { BROWSER } from "../../../support/http.mjs";
 import { fixtureApp, PRELOAD, sandbox, suiteSandbox } from "../../../support/sandbox.mjs";
+import { startRedis } from "../../../support/servers.mjs";
 import { eventually, freePort } from "../../../support/wait.mjs";
 
 const SITE = fixtureApp("visitors/site.cjs");
@@ -168,6 +169,18 @@ describe("outside a request", () => {
     expect(JSON.parse(stdout)).toEqual([0, true, 1, "18446744073709551616"]);
     await box.cli(["flush"]);
     expect(await countersOf(box).unique()).toBe(2);
+  });
+
+  test.for(["embedded engine", "Redis spool"])("an awaited visit is seen with the %s", async (way) => {
+    const redis = way === "Redis spool" ? await startRedis() : undefined;
+    onTestFinished(() => redis?.close());
+    const box = sandbox(redis ? { config: { ...PATIENT, redisUrl: redis.url } } : { embedded: true });
+    const result = await run(
+      box,
+      `const isStored = await reqhouse.visit("post", 1, { by: "192.0.2.1" });
+      console.log(isStored, await reqhouse.createClient().visits.total());`,
+    );
+    expect(result).toMatchObject({ code: 0, stdout: "true 1\n" });
   });
 
   test("with REQHOUSE_DISABLED nothing is stored or said", async () => {
