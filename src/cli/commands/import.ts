@@ -62,10 +62,15 @@ function openSources(files: string[], progress: ProgressBar): LogSource[] {
 
 function settingsOf(config: Config, store: Store, options: Options, notes: string[]): ImportSettings {
   const project = resolveIdentity(config);
-  // Today's release and this machine's name say nothing about the lines of a log.
-  const { service = project.service, environment = project.environment, hostname = "", retention } = options;
+  const { retention } = options;
   return {
-    identity: { service, environment, hostname, release: "" },
+    // Today's release and this machine's name say nothing about the lines of a log.
+    identityOf: (logged) => ({
+      service: options.service ?? (logged.service || project.service),
+      environment: options.environment ?? logged.environment ?? project.environment,
+      hostname: options.hostname ?? logged.hostname ?? "",
+      release: logged.release ?? "",
+    }),
     async lifetimeOf(name) {
       const configured = name === project.service ? config.retention?.requests : undefined;
       const lifetime = await settleLifetime(store, name, retention, configured);

@@ -1,22 +1,37 @@
 // A last line without a line break may be whole, or cut within its last field: "200 51" of "200 5120".
 // It is imported, so the cut and the whole line have to be recognised as one request, whichever came first.
+import { hash } from "node:crypto";
+import { ChunkBuilder } from "../../schema/row-binary";
 import type { Store } from "../../schema/store";
+import { insertChunk } from "../deliver/insert";
 import { correctRows } from "../upkeep/correct";
 import { atTime, type RowKey } from "../upkeep/stored-rows";
-import { findKnown, type KnownLine } from "./ledger";
+import { findKnown, importRows, type KnownLine } from "./ledger";
 import type { LineIds } from "./line-ids";
 import type { MappedLine } from "./write-lines";
 
 const MAX_FIELD_LENGTH = 40;
 
 function lastField(text: string): string {
-  return text.startsWith("{") ? "" : (/\s([^\s"]+)$/.exec(text.slice(-MAX_FIELD_LENGTH))?.[1] ?? "");
+  return text.endsWith("}") ? "" : (/\s([^\s"]+)$/.exec(text.slice(-MAX_FIELD_LENGTH))?.[1] ?? "");
 }
 
 /** The keys that other versions of the line would have, beyond the lines that this log accounts for. */
 function keysOf({ timestamp, text }: MappedLine, lastFields: string[], ids: LineIds): RowKey[] {
   const stem = text.slice(0, text.length - lastField(text).length);
   return lastFields.map((field) => ({ timestamp, nonce: ids.peek(stem + field, timestamp) }));
+}
+
+/** The ledger entry which says that a line was imported without its line break. */
+function markOf({ timestamp, nonce }: RowKey): RowKey {
+  return { timestamp, nonce: hash("sha1", `${nonce} may be cut`).slice(0, nonce.length) };
+}
+
+async function markAsOpen(store: Store, line: MappedLine): Promise<void> {
+  const mark = markOf(line);
+  const chunk = new ChunkBuilder(importRows);
+  chunk.append({ ...mark, service: line.row.service });
+  await insertChunk(store, chunk.build(), mark.nonce);
 }
 
 /** Finishes the stored row if the line was imported when it was cut. Gives the lines that were. */
@@ -26,12 +41,10 @@ async function completeCutRows(store: Store, lines: MappedLine[], ids: LineIds):
     const starts = [...field.slice(1)].map((_, at) => field.slice(0, at + 1));
     return keysOf(line, starts, ids).map((key) => ({ ...key, line }));
   });
-  const known = await findKnown(store, candidates);
-  const found = candidates.filter(({ nonce }) => known.has(nonce));
+  const known = await findKnown(store, [...candidates, ...candidates.map(markOf)]);
+  const found = candidates.filter((key) => known.has(key.nonce) && known.has(markOf(key).nonce));
   for (const { line, ...key } of found) {
-    const { request } = line.event;
-    if (!request) continue;
-    const { response_bytes, duration_us, timing, duration_tags } = request;
+    const { response_bytes, duration_us, timing, duration_tags } = line.row;
     const whole = {
       response_bytes: String(response_bytes),
       duration_us: String(duration_us),
@@ -50,7 +63,6 @@ async function completeCutRows(store: Store, lines: MappedLine[], ids: LineIds):
 
 async function isStoredWhole(store: Store, line: MappedLine, ids: LineIds): Promise<boolean> {
   const field = lastField(line.text);
-  if (field === "") return false;
   const longer = await store.select<{ value: string }>(
     `SELECT DISTINCT arrayJoin([toString(response_bytes), toString(duration_us), toString(intDiv(duration_us, 1000))]) AS value
     FROM request_rows WHERE ${atTime(line.timestamp)} AND startsWith(value, {field:String}) AND value != {field:String}`,
@@ -73,6 +85,9 @@ export async function findOtherVersions(
   const firstNew = lines.filter((line, at) => isNew(line) && !isNew(lines[at - 1]));
   const versions = new Set(await completeCutRows(store, firstNew, ids));
   const last = lines.at(-1);
-  if (isNew(last) && !last.isEnded && (await isStoredWhole(store, last, ids))) versions.add(last);
+  if (isNew(last) && !last.isEnded && lastField(last.text) !== "") {
+    if (await isStoredWhole(store, last, ids)) versions.add(last);
+    else await markAsOpen(store, last);
+  }
   return versions;
 }

@@ -22,7 +22,8 @@ export interface Tally {
 }
 
 export interface ImportSettings {
-  identity: Identity;
+  /** `logged` is what the line itself says. */
+  identityOf(logged: Partial<Identity>): Identity;
   /** Asked once for each service, before any of its rows is stored. */
   lifetimeOf(service: string): Promise<Lifetime>;
 }
@@ -59,7 +60,7 @@ export class Importer {
         await writing;
         writing = writeLines(this.#store, batch, ids).then((added) => {
           tally.imported += added;
-          tally.alreadyImported += batch.filter(({ event }) => event.request).length - added;
+          tally.alreadyImported += batch.length - added;
         });
         writing.catch(() => undefined);
       }
@@ -75,12 +76,9 @@ export class Importer {
 
   /** Identical lines on both sides of a rotation are two requests, so the count goes on from file to file. */
   #idsFor(reader: LogReader): LineIds {
-    let ids = this.#log && continues(this.#log.reader, reader) ? this.#log.ids : undefined;
-    if (!ids) {
-      this.close();
-      const { service, hostname } = this.#settings.identity;
-      ids = new LineIds(JSON.stringify([service, hostname]));
-    }
+    const carried = this.#log && continues(this.#log.reader, reader) ? this.#log.ids : undefined;
+    if (!carried) this.close();
+    const ids = carried ?? new LineIds();
     this.#log = { reader, ids };
     return ids;
   }
@@ -91,10 +89,15 @@ export class Importer {
     try {
       for await (const lines of reader.read()) {
         for (const line of lines) {
-          const service = line.request.identity?.service ?? this.#settings.identity.service;
-          const lifetime = this.#lifetimes.get(service) ?? (await this.#settleLifetime(service));
-          const mapped = this.#mapLine(line, ids, lifetime, tally);
-          if (!mapped) continue;
+          const identity = this.#settings.identityOf(line.request.identity ?? {});
+          const lifetime =
+            this.#lifetimes.get(identity.service) ?? (await this.#settleLifetime(identity.service));
+          if (line.request.isUnitAssumed) tally.unitAssumed++;
+          const mapped = this.#mapLine(line, identity, ids);
+          if (!mapped || lifetime.isTooOld(mapped.row)) {
+            tally[mapped ? "tooOld" : "ignored"]++;
+            continue;
+          }
           characters += line.text.length;
           if (batch.push(mapped) < SLICE_ROWS && characters < MAX_BATCH_CHARACTERS) continue;
           yield batch.splice(0);
@@ -114,23 +117,16 @@ export class Importer {
   }
 
   #mapLine(
-    { text, isEnded, request }: LogLine,
+    { text: logged, isEnded, request }: LogLine,
+    identity: Identity,
     ids: LineIds,
-    lifetime: Lifetime,
-    tally: Tally,
   ): MappedLine | undefined {
-    const { timestamp } = request;
-    const nonce = ids.take(text, timestamp);
-    const identity = { ...this.#settings.identity, ...request.identity };
-    const event = this.#map(
-      Object.assign(new RequestFacts(identity, "import", timestamp, nonce), request.facts),
-    );
-    if (request.isUnitAssumed) tally.unitAssumed++;
-    if (!event?.request) tally.ignored++;
-    if (event?.request && lifetime.isTooOld(event.request)) {
-      tally.tooOld++;
-      return undefined;
-    }
-    return event && { timestamp, nonce, text, isEnded, event };
+    const { timestamp, exported } = request;
+    // Two services, or two servers of one, may log the same text for different requests.
+    const text = `${identity.service}\n${identity.hostname}\n${logged}`;
+    const nonce = exported?.service === identity.service ? exported.nonce : ids.take(text, timestamp);
+    const facts = Object.assign(new RequestFacts(identity, "import", timestamp, nonce), request.facts);
+    const { request: row, ...details } = this.#map(facts) ?? {};
+    return row && { timestamp, nonce, text, isEnded, row, details };
   }
 }

@@ -1,3 +1,4 @@
+import { defineTable, hex64, string, uint64 } from "../../schema/row-binary";
 import type { Store } from "../../schema/store";
 import { KEY_COLUMNS, type RowKey, type SelectedKey, SLICE_ROWS, withKeys } from "../upkeep/stored-rows";
 
@@ -7,6 +8,9 @@ export interface KnownLine {
   state: "stored" | "removed" | "expired";
   revision: number;
 }
+
+/** A view fills it from the requests; only marks are written to it directly. */
+export const importRows = defineTable("import_rows", { timestamp: uint64, nonce: hex64, service: string });
 
 type Version = SelectedKey & { revision: number; deleted: number };
 
@@ -19,7 +23,7 @@ export async function findKnown(store: Store, keys: readonly RowKey[]): Promise<
       store.select(
         `SELECT ${KEY_COLUMNS}, revision, deleted FROM ${table} WHERE ${condition} ORDER BY revision`,
       );
-    const [counted, raw] = await Promise.all([versions("import_rows"), versions("request_rows")]);
+    const [counted, raw] = await Promise.all([versions(importRows.name), versions("request_rows")]);
     for (const { key_nonce, revision, deleted } of counted)
       known.set(key_nonce, { state: deleted ? "removed" : "expired", revision });
     for (const { key_nonce, revision, deleted } of raw)

@@ -9,31 +9,21 @@ const NONCE_DIGITS = 16;
  * never on its place or its file, so every copy of a log has the same ones.
  */
 export class LineIds {
-  readonly #origin: string;
   readonly #occurrences = new Occurrences();
 
-  /** `origin` tells apart logs that may hold the same text for different requests. */
-  constructor(origin: string) {
-    this.#origin = origin;
-  }
-
   take(text: string, timestamp: number): string {
-    const digest = this.#digest(text);
+    const digest = hash("sha1", text);
     return nonceOf(digest, this.#occurrences.add(keyOf(digest), timestamp));
   }
 
   /** The nonce that `take` would give. */
   peek(text: string, timestamp: number): string {
-    const digest = this.#digest(text);
+    const digest = hash("sha1", text);
     return nonceOf(digest, this.#occurrences.count(keyOf(digest), timestamp));
   }
 
   close(): void {
     this.#occurrences.close();
-  }
-
-  #digest(text: string): string {
-    return hash("sha1", `${this.#origin}\n${text}`);
   }
 }
 

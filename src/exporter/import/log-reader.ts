@@ -65,6 +65,8 @@ export class LogReader {
     if (next.done) return undefined;
     const readable: LogLine[] = [];
     for (const { number, text, isEnded } of next.value) {
+      // The brackets of a JSON array that has one request on each line, as `--format json` prints it.
+      if (text === "[" || text === "]" || text === "[]") continue;
       this.lineCount++;
       const request = text === undefined ? TOO_LONG : this.#parse(text, isEnded);
       if (typeof request === "string") {

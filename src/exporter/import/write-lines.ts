@@ -13,7 +13,8 @@ import type { LineIds } from "./line-ids";
 export interface MappedLine extends RowKey {
   text: string;
   isEnded: boolean;
-  event: RequestEvent;
+  row: RequestRow;
+  details: Omit<RequestEvent, "request">;
 }
 
 const requestVersions: Table<{ row: RequestRow; revision: number; deleted: number }> = {
@@ -39,24 +40,21 @@ export function writeLines(store: Store, lines: MappedLine[], ids: LineIds): Pro
     const otherVersions = await findOtherVersions(store, lines, known, ids);
     const details = new BatchBuilder();
     const requests = new BatchBuilder();
-    const written: string[] = [];
-    let added = 0;
+    const written = new Map<string, number | undefined>();
     for (const line of lines) {
-      const before = known.get(line.nonce);
-      if (otherVersions.has(line) || (before && before.state !== "expired")) continue;
-      written.push(`${line.nonce} ${before?.revision}`);
-      const { request: row, ...rest } = line.event;
-      if (!before) details.addEvent(rest);
-      if (!row) continue;
-      added++;
+      const { nonce, row } = line;
+      const before = known.get(nonce);
+      if (otherVersions.has(line) || written.has(nonce) || (before && before.state !== "expired")) continue;
+      written.set(nonce, before?.revision);
+      if (!before) details.addEvent(line.details);
       // The rollups still count a line that has expired, so a tombstone cancels what its return adds to them.
       if (before) requests.addRow(requestVersions, { row, revision: before.revision + 1, deleted: 1 });
       requests.addRow(requestVersions, { row, revision: before ? before.revision + 2 : 0, deleted: 0 });
     }
-    if (written.length === 0) return 0;
-    const token = exclusiveToken(`${await retentionChangedAt(store)} ${written.join()}`);
+    if (written.size === 0) return 0;
+    const token = exclusiveToken(`${await retentionChangedAt(store)} ${[...written]}`);
     // The requests go last, as they mark their lines as done. A visit that is written twice is still one row.
     for (const chunk of [...details.build(), ...requests.build()]) await insertChunk(store, chunk, token);
-    return added;
+    return written.size;
   });
 }

@@ -32,7 +32,9 @@ export function atTime(epochMs: number): string {
 export function withKeys(keys: readonly RowKey[]): string {
   const times = keys.map(({ timestamp }) => timestamp);
   const range = `timestamp BETWEEN ${instant(Math.min(...times))} AND ${instant(Math.max(...times))}`;
-  return `${range} AND nonce IN (${keys.map(({ nonce }) => `0x${nonce}`).join(",")})`;
+  // One text is parsed many times faster than thousands of numbers.
+  const digits = `arrayJoin(splitByChar(',', '${keys.map(({ nonce }) => nonce)}'))`;
+  return `${range} AND nonce IN (SELECT reinterpretAsUInt64(reverse(unhex(${digits}))))`;
 }
 
 /** The requests that the view `requests` would show, oldest first. Rows that arrive behind the cursor are passed over. */

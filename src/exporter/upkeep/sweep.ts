@@ -21,8 +21,14 @@ export async function sweep(store: Store, condition: string): Promise<void> {
   const superseded = `SELECT timestamp, nonce, arrayJoin(range(max(revision))) ${corrected}`;
   await deleteRows(store, requestRows.name, `(timestamp, nonce, revision) IN (${superseded})`);
   await deleteRows(store, requestRows.name, `(${condition}) AND deleted = 1`);
-  // An endpoint's name can be personal (/people/ann), and only a merge drops the sums that are now zero.
-  await store.alter(`OPTIMIZE TABLE ${store.layout.stored("endpoint_rollup")} FINAL`, {
+  await dropEmptyRollups(store);
+}
+
+/** Sums that have come to nothing still name their endpoint, which can be personal (/people/ann). */
+async function dropEmptyRollups(store: Store): Promise<void> {
+  const table = "endpoint_rollup";
+  await store.alter(`OPTIMIZE TABLE ${store.layout.stored(table)} FINAL`, {
     optimize_skip_merged_partitions: 1,
   });
+  await deleteRows(store, table, "requests = 0 AND timed = 0 AND duration_us = 0 AND response_bytes = 0");
 }

@@ -135,7 +135,10 @@ export function stopsShortOf(line: string, previous: string): boolean {
     parseFields(text, LINE.exec(text)?.[0].length ?? 0),
   );
   if (own.length !== full.length) return own.length < full.length;
-  const decimals = (fields: Field[]): number =>
-    /\d(\.?\d*)$/.exec(fields.at(-1)?.value.replace(/\d+/, "0") ?? "")?.[1]?.length ?? Number.NaN;
-  return decimals(own) < decimals(full);
+  return fractionLength(own.at(-1)) < fractionLength(full.at(-1));
+}
+
+/** With its point. NaN for a field that is no number. */
+function fractionLength(field: Field | undefined): number {
+  return /^\d+(\.\d*|)$/.exec(field?.value ?? "")?.[1]?.length ?? Number.NaN;
 }

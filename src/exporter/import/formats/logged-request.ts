@@ -15,6 +15,8 @@ export interface LoggedRequest {
   timestamp: number;
   /** Where the line itself says which app it belongs to. */
   identity?: Partial<Identity>;
+  /** For a row that was exported: with its old id, it is known to a database that still has it. */
+  exported?: { service: string; nonce: string } | undefined;
   facts: Partial<Omit<RequestFacts, "identity" | "source" | "timestamp" | "nonce">>;
   /** The duration is a whole number that was taken for microseconds. */
   isUnitAssumed?: boolean;

@@ -1,5 +1,6 @@
 import { parseAccessLine } from "./access-log";
 import { isCaddyEntry, parseCaddyEntry } from "./caddy";
+import { parseOwnEntry } from "./json-lines";
 import type { Parsed, ParseOptions } from "./logged-request";
 
 /** The tables keep time as seconds from 1970 in 32 bits. */
@@ -8,11 +9,11 @@ const END_OF_TIME = Date.UTC(2106, 0);
 function parseJsonLine(line: string, options: ParseOptions): Parsed {
   let entry: Record<string, unknown>;
   try {
-    entry = JSON.parse(line);
+    entry = JSON.parse(line.replace(/,$/, ""));
   } catch {
     return "not valid JSON";
   }
-  return isCaddyEntry(entry) ? parseCaddyEntry(entry, options) : "not a request";
+  return isCaddyEntry(entry) ? parseCaddyEntry(entry, options) : parseOwnEntry(entry);
 }
 
 /** Each line is judged by itself, since a log's format can change in its middle. */
