@@ -43,5 +43,12 @@ serve({
   httpStory: () => story(viaHttp),
   fetchStory: () => story(viaFetch),
   proxied: () => viaHttp(UPSTREAM.replace("//", `//user:${SECRET}@`), { headers: { host: "example.com" } }),
+  upgrade: () =>
+    new Promise((done) => {
+      const headers = { connection: "upgrade", upgrade: "echo" };
+      get(UPSTREAM, { headers }).on("upgrade", (_response, socket) =>
+        setImmediate(done, void socket.destroy()),
+      );
+    }),
   flood: ({ n }) => times(n, (index) => viaFetch(`${UPSTREAM}/status/${index % 2 ? 500 : 200}`)),
 });

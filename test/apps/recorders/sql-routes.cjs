@@ -66,6 +66,10 @@ exports.sqlRoutes = async ({ pg, mysql }) => {
       await pgPool.query("SELECT 1 / 0").catch(() => {});
       await pgPool.query("SELECT pg_sleep(0.15)");
     },
+    pgStack: () =>
+      withClient(async function caller(client) {
+        await client.query("SELECT 1 / 0");
+      }).catch((error) => error.stack),
     leave() {
       pgPool.query("SELECT pg_sleep(0.3)");
     },

@@ -1,6 +1,7 @@
 // The tracer of our instrumentations, which enters their spans in the request's ledger.
 import {
   type Attributes,
+  context,
   type Span,
   SpanKind,
   type SpanOptions,
@@ -45,10 +46,11 @@ export class ClientSpans implements TracerProvider {
   }
 
   #start(tracer: Tracer, name: string, options: SpanOptions | undefined): Span {
-    const span = tracer.startSpan(name, options);
+    // The context says if tracing is suppressed, as it is while an SDK exports its own spans.
+    const span = tracer.startSpan(name, options, context.active());
     if (this.#extraAttributes) span.setAttributes(this.#extraAttributes);
     this.#extraAttributes = undefined;
-    const state = currentRequest();
+    const state = span.isRecording() ? currentRequest() : undefined;
     state?.slot(spanLedger).running.set(span as unknown as ReadableSpan, state.elapsedMs());
     return span;
   }

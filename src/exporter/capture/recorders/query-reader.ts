@@ -18,6 +18,10 @@ const EMPTY = "(empty)";
 /** Spans that have a database's attributes, but no statement, because they only get a connection ready. */
 const CONNECTING = /connect|acquire|checkout|pool/i;
 
+function hasString(statement: string, system: string): boolean {
+  return statement.includes("'") || statement.includes(system === "postgresql" ? "$$" : '"');
+}
+
 /** Gives the fingerprint, or false. */
 export type QueryReader = (span: ChildSpan, system: string) => string | false;
 
@@ -43,7 +47,7 @@ export function queryReader(options: RecorderConfig<"queries">): QueryReader {
     }
     if (isDocumentQuery(system, statement)) return filtered(fingerprintDocument(statement, attributes), "");
     // A statement with a string in it seldom comes again, and the cache must not keep the string.
-    const isReusable = statement.length <= CACHED_LENGTH && !statement.includes("'");
+    const isReusable = statement.length <= CACHED_LENGTH && !hasString(statement, system);
     return isReusable ? cacheOf(system)(statement) : readText(statement, system);
   };
 }

@@ -13,6 +13,9 @@ const upstream = createServer(({ url, headers }, response) => {
   else if (url === "/broken") response.write("a", () => setTimeout(() => response.destroy(), 50));
   else if (url !== "/hang") response.end("ok");
 });
+upstream.on("upgrade", (_request, socket) => {
+  socket.on("error", () => {}).end("HTTP/1.1 101 OK\r\nconnection: upgrade\r\nupgrade: echo\r\n\r\n");
+});
 let host;
 let closedHost;
 
@@ -70,6 +73,12 @@ describe("by default", () => {
       expect(JSON.stringify(entries)).not.toContain(SECRET);
     },
   );
+
+  test("an upgrade is a call that went well", async () => {
+    expect((await visit(box, app, "/upgrade")).entries).toMatchObject([
+      { flags: [], data: { status: "101" } },
+    ]);
+  });
 
   test("the host is the one called, whatever the Host header says", async () => {
     expect((await visit(box, app, "/proxied")).entries).toMatchObject([{ name: host, message: "GET /" }]);

@@ -103,6 +103,10 @@ describe("by default", () => {
     expect(row.entries[0].flags).toContain("unfinished");
   });
 
+  test("the stack of a failed query still leads to the app", async () => {
+    expect((await app.send("/pgStack")).text).toContain("at async caller");
+  });
+
   test("an error that the app does not handle stays unhandled", async () => {
     const row = await visit(box, app, "/unhandledStream");
     expect(row.answer).toBe("ER_NO_SUCH_TABLE");

@@ -10,48 +10,49 @@ import { wrapMethod } from "../../tap";
 import { OWN_USER_AGENT, pathTemplate } from "../calls";
 import type { ClientSpans } from "../client-spans";
 
-const spanOf = new WeakMap<ClientRequest, Span>();
+type Call = ClientRequest & { res?: IncomingMessage | null };
 
-function end(span: Span, error?: Error): void {
-  if (!span.isRecording()) return;
-  if (error)
-    span.setAttribute("error.type", errorCode(error) || error.name).setStatus({ code: SpanStatusCode.ERROR });
+const spanOf = new WeakMap<Call, Span>();
+
+function end(request: Call, errorType?: string): void {
+  const span = spanOf.get(request);
+  if (!span) return;
+  spanOf.delete(request);
+  const status = request.res?.statusCode;
+  if (status) span.setAttribute("http.response.status_code", status);
+  if (errorType) span.setAttribute("error.type", errorType).setStatus({ code: SpanStatusCode.ERROR });
   span.end();
 }
 
-function start(spans: ClientSpans, request: ClientRequest): void {
-  if (OWN_USER_AGENT.test(String(request.getHeader("user-agent")))) return;
-  // The port is kept nowhere else until there is a socket, but a proxy sends its own caller's Host.
+/** The port is kept nowhere else until there is a socket. Undefined if the Host header names another server. */
+function namedPort(request: Call): string | undefined {
   const named = URL.parse(`${request.protocol}//${request.getHeader("host")}`);
-  const port = named?.hostname.replace(/[[\]]/g, "") === request.host ? Number(named.port) : 0;
+  return named?.hostname.replace(/[[\]]/g, "") === request.host ? named.port : undefined;
+}
+
+function start(spans: ClientSpans, request: Call): void {
+  if (OWN_USER_AGENT.test(String(request.getHeader("user-agent")))) return;
   const span = spans.start(request.method, {
     "http.request.method": request.method,
     "server.address": request.host,
-    "server.port": port || undefined,
+    "server.port": Number(namedPort(request)) || undefined,
     "url.path": pathTemplate(request.path),
     "url.scheme": request.protocol.slice(0, -1),
   });
   spanOf.set(request, span);
   // Listening for "error" or "response" would change what Node does with them.
-  request.on(errorMonitor, (error) => end(span, error));
-  request.on("close", () => end(span));
+  request.on(errorMonitor, (error) => end(request, errorCode(error) || error?.name));
+  request.on("close", () => end(request, request.res?.complete ? undefined : "aborted"));
 }
 
-function onResponse({ request, response }: { request: ClientRequest; response: IncomingMessage }): void {
+function onResponse({ request, response }: { request: Call; response: IncomingMessage }): void {
   const span = spanOf.get(request);
-  if (!span?.isRecording()) return;
+  if (!span) return;
   span.setAttribute("http.response.status_code", response.statusCode ?? 0);
-  const { remotePort } = response.socket ?? {};
-  if (remotePort && !String(request.getHeader("host")).includes(request.host)) {
-    span.setAttribute("server.port", remotePort);
-  }
-  response.prependListener("end", () => end(span));
-  response.on(errorMonitor, (error) => end(span, error));
-  request.prependListener("close", () => {
-    if (!response.complete) end(span, Object.assign(new Error(), { name: "aborted" }));
-  });
+  if (namedPort(request) === undefined) span.setAttributes({ "server.port": response.socket?.remotePort });
+  response.prependListener("end", () => end(request));
   // A body that the app never reads has no "end".
-  setImmediate(() => response.complete && end(span)).unref();
+  setImmediate(() => response.complete && end(request)).unref();
 }
 
 export function watchNodeHttp(spans: ClientSpans): void {

@@ -23,7 +23,8 @@ export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void 
     execAsPipeline: traceAlways,
   });
   applyPatch(instrumentation, module);
-  if (module.exports.default.prototype.commandsExecutor) traceVersion4Commands(module, patcher);
+  const { commandsExecutor, sendCommand } = module.exports.default.prototype;
+  if (commandsExecutor && sendCommand) traceVersion4Commands(module, patcher);
 }
 
 /**

@@ -22,6 +22,8 @@ function queryAdapter(setup: DriverSetup): Adapter {
     const { text, name, values } = config.cursor ?? config;
     // A statement that was prepared earlier can be run by its name alone.
     const attributes = statementAttributes(setup, text ?? (name && `EXECUTE ${name}`), values ?? second);
+    // The instrumentation looks for the callback in the last place only.
+    while (args.at(-1) === undefined) args.pop();
     const hasCallback = typeof args.at(-1) === "function";
     if (config instanceof EventEmitter && !hasCallback && !("callback" in config && config.callback)) {
       endWithStream(setup.spans.start("pg.query", { "db.system.name": "postgresql", ...attributes }), config);
