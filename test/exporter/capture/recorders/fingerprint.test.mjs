@@ -148,9 +148,9 @@ describe("documents", () => {
   });
 
   test("a document that holds itself ends", () => {
-    const ring = { list: [] };
-    ring.list.push(...Array(8).fill(ring));
-    expect(shapeOf(ring)).toMatch(/^\{"list":\[\{"list"/);
+    const list = [];
+    list.push(...Array(8).fill(list));
+    expect(shapeOf({ list })).toMatch(/^\{"list":\[\[\[/);
   });
 });
 

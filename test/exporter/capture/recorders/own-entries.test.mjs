@@ -101,14 +101,12 @@ test("the example in the manual does what it says", async () => {
   const box = sandbox();
   const app = await box.startApp(box.write("app.cjs", /```js\n(.*?)```/s.exec(section)[1]));
   await Promise.all(["/ann", "/bob"].map((path) => app.send(path)));
-  const [listed, grouped] = [...section.matchAll(/reqhouse sql "(.*?)"/gs)].map(([, query]) => query);
-  await eventually(async () => (await box.sql(listed)).length === 2);
-  const mails = await box.cliRows(["sql", listed]);
-  expect(mails.map(({ name, tags }) => [name, tags.user]).sort()).toEqual([
-    ["welcome", "ann"],
-    ["welcome", "bob"],
+  await eventually(async () => (await box.sql("SELECT name FROM entries")).length === 2);
+  const commands = [...section.matchAll(/^npx reqhouse (.*)/gm)].map(([, words]) => words.split(" "));
+  expect(await Promise.all(commands.map((command) => box.cliRows(command)))).toMatchObject([
+    [{ name: "welcome", message: "Welcome aboard", duration_ms: 12, tags: { user: "ann" } }],
+    [{ name: "welcome", count: 2 }],
   ]);
-  expect(await box.cliRows(["sql", grouped])).toEqual([{ name: "welcome", mails: 2 }]);
   const days = await box.sql(
     "SELECT DISTINCT dateDiff('day', timestamp, expires_at) AS days FROM entry_rows",
   );

@@ -6,16 +6,22 @@ export { SECRET } from "../../../apps/recorders/serve.cjs";
 
 let visits = 0;
 
+/** A batch is written table by table, and listed in `batches` when all of it is there. */
+async function storedRequests(box, count, marker) {
+  const rows = await box.requests(count, `startsWith(query, '${marker}&')`);
+  const [{ stored }] = await box.sql("SELECT count() AS stored FROM requests");
+  await eventually(
+    async () => (await box.sql("SELECT sum(requests) AS listed FROM batches"))[0].listed >= stored,
+  );
+  return rows;
+}
+
 /** Sends one request, and gives its row with its `entries` in order and the `answer`. */
 export async function visit(box, app, path, query = "") {
   const marker = `visit=${visits++}`;
   const { text } = await app.send(`${path}?${marker}&${query}`);
-  const [row] = await box.requests(1, `startsWith(query, '${marker}&')`);
-  // The tables are written one after the other.
-  const entries = await eventually(async () => {
-    const rows = await box.sql(`SELECT * FROM entries WHERE request_id = '${row.id}' ORDER BY position`);
-    return (rows.length > 0 || row.query_count + row.cache_reads + row.call_count === 0) && rows;
-  });
+  const [row] = await storedRequests(box, 1, marker);
+  const entries = await box.sql(`SELECT * FROM entries WHERE request_id = '${row.id}' ORDER BY position`);
   return { ...row, entries, answer: JSON.parse(text) };
 }
 
@@ -25,7 +31,7 @@ export async function expectAttribution(box, app, routes, expected) {
   const paths = routes.flatMap((route) => [3, 1, 4, 2].map((n) => `/${route}?${round}&n=${n}`));
   const answers = await Promise.all(paths.map((path) => app.send(path)));
   expect(answers.flatMap(({ status, text }) => (status === 200 ? [] : text))).toEqual([]);
-  const rows = await box.requests(paths.length, `startsWith(query, '${round}&')`);
+  const rows = await storedRequests(box, paths.length, round);
   const byPath = Object.fromEntries(rows.map((row) => [`${row.path}?${row.query}`, row]));
   expect(byPath).toMatchObject(
     Object.fromEntries(paths.map((path) => [path, expected(Number(path.at(-1)))])),

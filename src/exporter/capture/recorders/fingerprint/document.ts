@@ -2,6 +2,8 @@
 
 const MAX_DEPTH = 12;
 const MAX_NODES = 500;
+/** Repeats count too, or a list that holds itself would take for ever. */
+const MAX_VISITS = 5000;
 /** What a driver adds to a command, whatever the app asked for. */
 const ENVELOPE =
   /^(?:lsid|txnNumber|autocommit|startTransaction|apiVersion|\$(?:db|clusterTime|readPreference))$/;
@@ -23,12 +25,13 @@ export function commandBody(command: unknown, operation: string): unknown {
 /** JSON with "?" for every value, in which a list keeps one item of each shape. */
 export function shapeOf(document: unknown): string {
   let nodes = 0;
+  let visits = 0;
   const shape = (value: unknown, depth: number): string => {
     if (depth > MAX_DEPTH) return '"?"';
     const shapesOf = <Item>(items: Iterable<Item>, each: (item: Item) => string): string => {
       const shapes = new Set<string>();
       for (const item of items) {
-        if (++nodes > MAX_NODES) break;
+        if (++nodes > MAX_NODES || ++visits > MAX_VISITS) break;
         const [before, known] = [nodes, shapes.size];
         // A repeat is free, so that the length of a list does not decide what is seen after it.
         if (shapes.add(each(item)).size === known) nodes = before - 1;
