@@ -37,26 +37,28 @@ export function secretRemover(config: Config): (facts: RequestFacts) => void {
 
     const found = new FoundValues();
     if (hasDetails(facts)) found.addHeaders(facts.headers, isSecret);
-    let isClean = facts.secrets.length === 0 && found.values.size === 0;
+    let hasNamedValues = false;
     rewriteTexts(facts, (text, place) => {
       if (text === "") return text;
       for (const { start, end } of findByName(text, place)) {
-        isClean = false;
+        hasNamedValues = true;
         if (place.name?.endsWith("cookie")) found.addCookies(text, isSecret);
         else if (!WORD_IN_A_SENTENCE.test(text.slice(Math.max(0, start - 1), end)))
           found.addWithParts(text.slice(start, end));
       }
       return text;
     });
-    if (isClean) return;
+    if (!hasNamedValues && facts.secrets.length + found.values.size === 0) return;
 
-    const findValues = valueFinder([...facts.secrets, ...found.values]);
-    rewriteTexts(facts, (text, place) =>
-      text === "" ? text : maskRanges(text, findByName(text, place).concat(findValues(text, place.isCut))),
-    );
+    const values = [...facts.secrets, ...found.values];
+    const findValues = valueFinder(values);
+    rewriteTexts(facts, (text, place) => {
+      const ranges = findValues(text, place.isCut);
+      return maskRanges(text, hasNamedValues ? findByName(text, place).concat(ranges) : ranges);
+    });
     if (facts.secrets.length > 0) removeFromHeaders(facts);
     // For what is added to the request later, such as a crash after its response.
-    facts.secrets.push(...found.values);
+    facts.secrets = values;
   };
 }
 

@@ -2,9 +2,11 @@
 import { LIMITS } from "../../map/limits";
 import { emptyTextMap } from "../../map/text";
 import { guard } from "../../report";
-import { currentRequest } from "../current";
+import { currentRequest, shared } from "../current";
 import { readProperty, toText } from "../to-text";
 import { sink } from "./exceptions/sink";
+
+const MAX_LATE_SECRETS = 200;
 
 /** Tags the current request. A later value replaces an earlier one; `null` or `undefined` removes the tag. */
 export function tag(tags: Record<string, unknown>): void {
@@ -30,8 +32,10 @@ export function identify(userId: string | number | bigint | { toString(): string
 
 /** Removes a value, or each value of an array or object, from all that is stored about the current request. */
 export function redact(value: unknown): void {
-  const facts = currentRequest()?.facts;
-  if (facts) guard(() => addSecrets(facts.secrets, value, new Set()));
+  const state = shared.storage.getStore();
+  // After the response an exception may still be stored, but a timer can also keep the request around for good.
+  if (!state || (state.isFinished && state.facts.secrets.length >= MAX_LATE_SECRETS)) return;
+  guard(() => addSecrets(state.facts.secrets, value, new Set()));
 }
 
 /** Stores an error that the app has dealt with, as a handled exception of the current request. */

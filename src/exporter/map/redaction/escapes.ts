@@ -34,7 +34,7 @@ function unescapeOnce(text: string): string {
 /** The text, then what each round of unescaping makes of it. */
 export function layersOf(text: string): string[] {
   const layers = [text];
-  for (let layer = text; layers.length <= MAX_LAYERS; layers.push(layer)) {
+  for (let layer = text; layers.length <= MAX_LAYERS && /[%\\&]/.test(layer); layers.push(layer)) {
     const inner = unescapeOnce(layer);
     if (inner.length === layer.length) break;
     layer = inner;
@@ -58,10 +58,10 @@ function toOuterRanges(text: string, ranges: Range[]): Range[] {
   }));
 }
 
-/** What `find` finds in any layer, as ranges of the text itself. */
-export function findInLayers(text: string, find: (layer: string) => Range[]): Range[] {
+/** What `find` finds in any layer, as ranges of the text itself. It is also given what the layers inside hold. */
+export function findInLayers(text: string, find: (layer: string, inside: Range[]) => Range[]): Range[] {
   return layersOf(text).reduceRight<Range[]>(
-    (inner, layer) => (inner.length === 0 ? find(layer) : find(layer).concat(toOuterRanges(layer, inner))),
+    (inner, layer) => find(layer, inner.length === 0 ? inner : toOuterRanges(layer, inner)),
     [],
   );
 }

@@ -18,8 +18,7 @@ export class FoundValues {
 
   /** Also takes the credentials out of "Bearer …" and "Basic …", and the strings out of a list or object. */
   addWithParts(value: string): void {
-    this.add(value);
-    const [, scheme, credentials = ""] = /^(Bearer|Basic|Token) +(\S+)$/i.exec(value) ?? [];
+    const [, scheme, credentials = value] = /^(Bearer|Basic|Token) +(\S+)$/i.exec(value) ?? [];
     this.add(credentials);
     if (scheme?.toLowerCase() === "basic")
       this.add(Buffer.from(credentials, "base64").toString().split(":").slice(1).join(":"));

@@ -13,10 +13,11 @@ export type ValueFinder = (text: string, isCut?: boolean) => Range[];
 
 /** Forms write a space as "+", so the search takes the two for the same. */
 function levelSpaces(text: string): string {
-  return text.replaceAll("+", " ");
+  return text.includes("+") ? text.replaceAll("+", " ") : text;
 }
 
 function spellingsOf(value: string): string[] {
+  if (/^[\w.~=/-]*$/.test(value)) return value === "" ? [] : [value];
   // The console prints a text of several lines, such as a private key, line by line.
   const lines = value.split(/\r?\n/).filter((line) => line.length >= HEAD_LENGTH);
   return [value, JSON.stringify(value).slice(1, -1), ...lines]
@@ -49,11 +50,14 @@ function addStump(ranges: Range[], text: string, spelling: string): void {
   }
 }
 
-export function valueFinder(values: Iterable<string>): ValueFinder {
-  const spellings = new Set([...values].filter(Boolean).flatMap(spellingsOf));
-  return (text, isCut = text.endsWith(CUT_MARK)) =>
-    findInLayers(text, (layer) => {
-      const ranges: Range[] = [];
+export function valueFinder(values: string[]): ValueFinder {
+  const spellings = new Set<string>();
+  let shortest = HEAD_LENGTH;
+  for (const value of values) for (const spelling of spellingsOf(value)) spellings.add(spelling);
+  for (const { length } of spellings) shortest = Math.min(shortest, length);
+  return (text, isCut = text.endsWith(CUT_MARK)) => {
+    if (text.length < shortest && !isCut) return [];
+    return findInLayers(text, (layer, ranges) => {
       const levelled = levelSpaces(layer);
       for (const spelling of spellings) {
         addOccurrences(ranges, levelled, spelling);
@@ -61,4 +65,5 @@ export function valueFinder(values: Iterable<string>): ValueFinder {
       }
       return ranges;
     });
+  };
 }

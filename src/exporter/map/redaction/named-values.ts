@@ -24,7 +24,10 @@ const NO_SECRET = /^(?:|true|false|null|undefined|\?|\$\d+|\[redacted\]?|\*+)$/i
 
 /** Credentials that show by their shape. The group is the secret. */
 const SHAPES =
-  /:\/\/([^\s/?#"\\]+)@|\bBearer ((?=[a-z]{0,40}[\dA-Z_-])[\w.~+/=-]{8,})|(?<![\w-])(eyJ[\w-]{8,}\.eyJ[\w.-]+)/dg;
+  /:\/\/([^\s/?#"\\]+)@|\bBearer ((?=[a-z.]{0,40}[\dA-Z_-])[\w.~+/=-]{8,})|(?<![\w-])(eyJ[\w-]{8,}\.eyJ[\w.-]+)/dg;
+
+/** V8 quotes the text around a mistake in JSON, starting anywhere, so also after a secret's name. */
+const QUOTED_JSON = /\.\.\."(.{1,40}?)"(?:\.\.\.)? is not valid JSON/dgs;
 
 /** A multipart field, or an HTML input or meta element, up to where its value starts. */
 const FIELD =
@@ -125,11 +128,18 @@ function findFields(text: string, isSecret: NameTest): Range[] {
   return ranges;
 }
 
-function findShapes(text: string): Range[] {
-  return Array.from(text.matchAll(SHAPES), ({ indices }) => {
+function findGroups(text: string, pattern: RegExp): Range[] {
+  return Array.from(text.matchAll(pattern), ({ indices }) => {
     const [start, end] = indices?.findLast(Boolean) ?? [0, 0];
     return { start, end };
   });
+}
+
+/** Where a value was found before its quotes were unescaped, that reading of its end is the right one. */
+function startingOutside(covered: Range[], candidates: Range[], length: number): Range[] {
+  const isCovered = new Uint8Array(length);
+  for (const { start, end } of covered) isCovered.fill(1, start, end);
+  return candidates.filter(({ start }) => !isCovered[start]);
 }
 
 /** False for what only stands in for a value: `null`, an SQL placeholder, a logger's own mask. */
@@ -139,10 +149,12 @@ export function holdsSecret(value: string): boolean {
 
 export function findNamedValues(text: string, syntax: Syntax, isSecret: NameTest): Range[] {
   if (!/[:=%>]|Bearer |eyJ/.test(text)) return [];
-  return findInLayers(text, (layer) => {
+  return findInLayers(text, (layer, inside) => {
     let ranges = findPairs(layer, syntax, isSecret);
     if (layer.includes("name=")) ranges = ranges.concat(findFields(layer, isSecret));
-    if (/@|Bearer |eyJ/.test(layer)) ranges = ranges.concat(findShapes(layer));
-    return ranges.filter(({ start, end }) => holdsSecret(layer.slice(start, end)));
+    if (/@|Bearer |eyJ/.test(layer)) ranges = ranges.concat(findGroups(layer, SHAPES));
+    if (layer.includes("valid JSON")) ranges = ranges.concat(findGroups(layer, QUOTED_JSON));
+    ranges = ranges.filter(({ start, end }) => holdsSecret(layer.slice(start, end)));
+    return inside.length === 0 ? ranges : ranges.concat(startingOutside(ranges, inside, layer.length));
   });
 }

@@ -10,6 +10,7 @@ export interface Range {
 }
 
 export function maskRanges(text: string, ranges: Range[]): string {
+  if (ranges.length === 0) return text;
   let masked = "";
   let position = 0;
   for (const { start, end, needsQuotes } of ranges.sort((a, b) => a.start - b.start || b.end - a.end)) {

@@ -1,6 +1,6 @@
 // The one list of the places in a request's facts where a secret can be.
 import type { Entry, Payload, RequestFacts, TextMap } from "../facts";
-import { emptyTextMap } from "../text";
+import { emptyTextMap, NO_TEXTS } from "../text";
 import type { Syntax } from "./named-values";
 
 export interface Place {
@@ -21,6 +21,7 @@ const TEXT: Place = { syntax: "text" };
 
 /** Gives a copy if anything changes: the map may be shared, or the app's own. */
 function rewriteMap(map: Readonly<TextMap>, rewrite: Rewrite): TextMap {
+  if (map === NO_TEXTS) return map;
   const pairs: [string, string][] = [];
   let isChanged = false;
   for (const name of Object.keys(map)) {

@@ -8,6 +8,8 @@ export interface Body {
   flags: ("truncated" | "base64" | "undecodable")[];
 }
 
+const MAX_CODINGS = 3;
+
 /** Undefined for bytes that are no text. A character that the cut split is left out. */
 function decodeText(bytes: Buffer, contentType: string, isCut: boolean): string | undefined {
   const declared = /charset="?([\w-]+)/i.exec(contentType)?.[1];
@@ -23,15 +25,15 @@ function decodeText(bytes: Buffer, contentType: string, isCut: boolean): string 
 
 /** `isWhole` says whether all of the body went past the sample. */
 export function decodeBody(sample: BodySample, headers: TextMap, isWhole: boolean, maxBytes: number): Body {
-  let bytes: Buffer | undefined = sample.bytes();
+  let bytes = sample.bytes();
   let isCut = !isWhole || sample.totalBytes > bytes.length;
   const codings = bytes.length > 0 ? (headers["content-encoding"]?.toLowerCase().match(/[\w-]+/g) ?? []) : [];
-  for (const coding of codings.reverse()) {
-    if (coding !== "identity") bytes = inflateStart(coding, bytes, maxBytes + 1);
+  for (const coding of codings.filter((name) => name !== "identity").reverse()) {
+    const inflated = codings.length <= MAX_CODINGS ? inflateStart(coding, bytes, maxBytes) : undefined;
     // Secrets cannot be removed from what cannot be read, so none of it is kept.
-    if (!bytes || codings.length > 3) return { content: "", flags: ["undecodable"] };
-    isCut ||= bytes.length > maxBytes;
-    bytes = bytes.subarray(0, maxBytes);
+    if (!inflated) return { content: "", flags: ["undecodable"] };
+    bytes = inflated.bytes;
+    isCut ||= inflated.isCut;
   }
   const text = decodeText(bytes, headers["content-type"] ?? "", isCut);
   const flags: Body["flags"] = isCut ? ["truncated"] : [];

@@ -15,6 +15,7 @@ interface Engine extends Transform {
   };
   /** After a write, the room left in the output. */
   _writeState: Uint32Array;
+  _finishFlushFlag: number;
 }
 
 function engineFor(coding: string, input: Buffer): Transform | undefined {
@@ -27,21 +28,31 @@ function engineFor(coding: string, input: Buffer): Transform | undefined {
   return hasWrapper ? zlib.createInflate() : zlib.createInflateRaw();
 }
 
-/**
- * Up to `maxBytes` from the start of compressed data, which may be cut short; undefined if it cannot be read.
- * It drives zlib's handle, because the public functions give all of the output or none.
- */
-export function inflateStart(coding: string, input: Buffer, maxBytes: number): Buffer | undefined {
+/** It drives zlib's handle, because the public functions give all of the output or none. */
+function inflate(coding: string, input: Buffer, maxBytes: number, mustEnd: boolean): Buffer | undefined {
   const engine = engineFor(coding, input) as Engine | undefined;
   if (!engine) return undefined;
   engine.on("error", () => undefined);
   try {
     const output = Buffer.alloc(maxBytes);
-    engine._handle.writeSync(zlib.constants.Z_NO_FLUSH, input, 0, input.length, output, 0, maxBytes);
+    const flush = mustEnd ? engine._finishFlushFlag : zlib.constants.Z_NO_FLUSH;
+    engine._handle.writeSync(flush, input, 0, input.length, output, 0, maxBytes);
     return engine.destroyed ? undefined : output.subarray(0, maxBytes - (engine._writeState[0] ?? maxBytes));
   } catch {
     return undefined;
   } finally {
     engine.destroy();
   }
+}
+
+/** Up to `maxBytes` from the start of compressed data, which may be cut short; undefined if it cannot be read. */
+export function inflateStart(
+  coding: string,
+  input: Buffer,
+  maxBytes: number,
+): { bytes: Buffer; isCut: boolean } | undefined {
+  const whole = inflate(coding, input, maxBytes + 1, true);
+  if (whole) return { bytes: whole.subarray(0, maxBytes), isCut: whole.length > maxBytes };
+  const start = inflate(coding, input, maxBytes, false);
+  return start?.length ? { bytes: start, isCut: true } : undefined;
 }

@@ -23,11 +23,11 @@ interface Seen {
   worst: number;
 }
 
-function classNames(error: unknown): unknown[] {
-  const names = [];
+function classesOf(error: unknown): { name: string }[] {
+  const classes = [];
   for (let at = readProperty(error, "constructor"); typeof at === "function"; at = Object.getPrototypeOf(at))
-    names.push(at.name);
-  return names;
+    classes.push(at);
+  return classes;
 }
 
 export class ExceptionRecorder {
@@ -69,10 +69,11 @@ export class ExceptionRecorder {
 
   #isIgnored(error: unknown, { type, message }: Description): boolean {
     return this.#ignore.some((rule) => {
-      if (typeof rule === "string") return rule === type || classNames(error).includes(rule);
+      if (typeof rule === "string")
+        return rule === type || classesOf(error).some(({ name }) => name === rule);
       if (rule instanceof RegExp)
         return [type, message, `${type}: ${message}`].some((text) => rule.test(text));
-      return error instanceof rule;
+      return classesOf(error).includes(rule);
     });
   }
 }

@@ -1,8 +1,9 @@
-// Takes pino's finished JSON line, after its serializers and redaction and before any transport.
+// Takes pino's line where it enters the destination: after serializers, redaction and hooks, before any transport.
 import { subscribe } from "node:diagnostics_channel";
 import { LOG_LEVELS } from "../../../../config/sections/diagnostics";
 import { guard } from "../../../report";
 import { watchModules } from "../../module-hook";
+import type { RequestState } from "../../request-state";
 import { wrapMethod } from "../../tap";
 import {
   asLoggerOutput,
@@ -13,18 +14,9 @@ import {
   wrapSymbolMethod,
 } from "./lines";
 
-const HOOKS = Symbol.for("pino.hooks");
-const IS_HOOKED = Symbol("reqhouse.pino");
-
 interface Logger {
   levels?: { labels: Record<number, string> };
-  [HOOKS]?: { streamWrite?: unknown };
-  [IS_HOOKED]?: true;
 }
-
-/** The latest line that any logger has finished. */
-let finished: unknown;
-const watchedHooks = new WeakSet<object>();
 
 /** A custom level counts as the standard one below it. */
 function levelOf(logger: Logger, value: unknown): Level {
@@ -33,61 +25,65 @@ function levelOf(logger: Logger, value: unknown): Level {
   return LOG_LEVELS.find((level) => level === label) ?? LOG_LEVELS[step - 1] ?? "trace";
 }
 
-function notingResult(original: (...args: unknown[]) => unknown) {
-  return function (this: unknown, ...args: unknown[]): unknown {
-    finished = original.apply(this, args);
-    return finished;
-  };
-}
+let streamKey: symbol | undefined;
 
-/** `hooks.streamWrite` is where apps mask the finished line. */
-function watchStreamWrite({ [HOOKS]: hooks }: Logger): void {
-  if (!hooks?.streamWrite || watchedHooks.has(hooks)) return;
-  watchedHooks.add(hooks);
-  wrapMethod(hooks, "streamWrite", notingResult);
-}
-
-function hookPrototype(prototype: Logger, sink: LineSink): void {
-  const asJson = symbolNamed(prototype, "pino.asJson");
-  const write = symbolNamed(prototype, "pino.write");
-  if (!asJson || !write) return;
-  prototype[IS_HOOKED] = true;
-  wrapSymbolMethod(prototype, asJson, notingResult);
-  wrapSymbolMethod<Logger>(prototype, write, (original) => {
-    const output = asLoggerOutput(original);
-    return function (...args) {
-      const state = loggingRequest();
-      if (!state) return original.apply(this, args);
-      guard(() => watchStreamWrite(this));
-      const offsetMs = state.elapsedMs();
-      const result = output.apply(this, args);
-      if (typeof finished === "string")
-        sink(state, { logger: "pino", level: levelOf(this, args[2]), text: finished, offsetMs });
-      finished = undefined;
-      return result;
-    };
-  });
+/** A child inherits it from the root logger. Each copy of pino has a symbol of its own. */
+function destinationOf(logger: object): object | undefined {
+  for (let at = logger; at && !(streamKey && streamKey in logger); at = Object.getPrototypeOf(at))
+    streamKey = symbolNamed(at, "pino.stream");
+  return streamKey && Reflect.get(logger, streamKey);
 }
 
 export function hookPino(sink: LineSink): void {
-  watchModules(/\/pino\/lib\/proto\.js$/, ({ exports }) =>
-    hookPrototype(typeof exports === "function" ? Object.getPrototypeOf(exports()) : exports, sink),
-  );
+  const tapped = new WeakSet<object>();
+  /** The line that a logger has just serialized, and writes next. */
+  let coming: { state: RequestState; level: Level; destination: object } | undefined;
 
-  // A bundled pino is no module of its own, but recent versions announce their lines.
-  subscribe("tracing:pino_asJson:end", (message) => {
-    const {
-      instance,
-      arguments: args,
-      result,
-    } = message as { instance: Logger; arguments: unknown[]; result: unknown };
-    const state = loggingRequest();
-    if (!state || instance[IS_HOOKED] || instance[HOOKS]?.streamWrite || typeof result !== "string") return;
-    sink(state, {
-      logger: "pino",
-      level: levelOf(instance, args[2]),
-      text: result,
-      offsetMs: state.elapsedMs(),
+  const tap = (destination: object): void => {
+    tapped.add(destination);
+    wrapMethod(destination, "write", (write) => {
+      const output = asLoggerOutput(write);
+      return function (...args) {
+        if (coming?.destination !== destination) return write.apply(this, args);
+        const { state, level } = coming;
+        coming = undefined;
+        if (typeof args[0] === "string")
+          sink(state, { logger: "pino", level, text: args[0], offsetMs: state.elapsedMs() });
+        return output.apply(this, args);
+      };
     });
+  };
+
+  const afterSerializing = (logger: Logger, level: unknown): void => {
+    coming = undefined;
+    const state = loggingRequest();
+    if (!state) return;
+    guard(() => {
+      const destination = destinationOf(logger);
+      if (!destination) return;
+      if (!tapped.has(destination)) tap(destination);
+      coming = { state, level: levelOf(logger, level), destination };
+    });
+  };
+
+  // Recent versions announce their lines, also from inside a bundle.
+  subscribe("tracing:pino_asJson:end", (message) => {
+    const { instance, arguments: args } = message as { instance: Logger; arguments?: unknown[] };
+    if (!("error" in (message as object))) afterSerializing(instance, args?.[2]);
+  });
+  watchModules(/\/pino\/lib\/proto\.js$/, ({ exports }) => {
+    const prototype = typeof exports === "function" ? Object.getPrototypeOf(exports()) : exports;
+    const asJson = symbolNamed(prototype, "pino.asJson");
+    if (!asJson || String(prototype[asJson]).includes("traceSync")) return;
+    wrapSymbolMethod<Logger>(
+      prototype,
+      asJson,
+      (original) =>
+        function (...args) {
+          const line = original.apply(this, args);
+          afterSerializing(this, args[2]);
+          return line;
+        },
+    );
   });
 }

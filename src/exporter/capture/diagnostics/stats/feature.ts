@@ -1,4 +1,3 @@
-import { Console } from "node:console";
 import type { Config } from "../../../../config/schema";
 import type { RequestStats } from "../../../../config/sections/diagnostics";
 import type { RequestRow } from "../../../../schema/tables";
@@ -7,6 +6,7 @@ import { guard } from "../../../report";
 import type { Feature } from "../../feature";
 import { defaultLine, defaultSummary } from "./formats";
 import { type HeapGrowth, HeapMeter } from "./heap";
+import { printLine } from "./print";
 import { Totals } from "./totals";
 
 const measurement = (): { stop?: () => HeapGrowth; growth?: HeapGrowth | undefined } => ({});
@@ -38,11 +38,9 @@ export function statsFeature(options: Exclude<Config["stats"], false>): Feature 
   const meter = new HeapMeter(memory);
   const byEndpoint = new Totals();
   const byFormat = new Totals<{ method: string; endpoint: string; format: string }>();
-  // Our own console: it outlives a closed pipe, and neither the app nor the log recorder has hooked it.
-  const output = new Console(process.stdout);
   const print = (format: () => unknown): void => {
     const text = guard(format);
-    if (typeof text === "string" && text !== "") output.log(text);
+    if (typeof text === "string" && text !== "") printLine(text);
   };
 
   let hasNews = false;

@@ -1,0 +1,1 @@
+require("./log-routes.cjs")(require("pino"), require("winston"));
