@@ -50,12 +50,27 @@ function releaseMarks(): sdk.AnnotationQueryBuilder {
     .target(target("table", source, ["first_seen AS time", "concat(service, ' ', release) AS text"]));
 }
 
+/** The SDK puts links and annotation switches into a menu, where few would find them. */
+function inPlainSight<Control extends { placement?: unknown }>(control: Builder<Control>): Builder<Control> {
+  return { build: () => ({ ...control.build(), placement: undefined }) };
+}
+
 export function buildDashboard(board: Board): sdk.Dashboard {
   const zone = new sdk.TextBoxVariableBuilder("tz")
     .label("Days in")
     .description("The time zone whose hours and days the charts count by, such as Europe/Berlin.")
     .defaultValue("UTC")
     .current({ text: "UTC", value: "UTC" });
+  const links = new sdk.DashboardLinkBuilder("reqhouse")
+    .type(sdk.DashboardLinkType.Dashboards)
+    .tags([TAG])
+    .includeVars(true)
+    .keepTime(true);
+  // With nothing chosen, Grafana takes the first data source of the plugin.
+  const datasource = new sdk.DatasourceVariableBuilder("datasource")
+    .label("Data source")
+    .type(PLUGIN_ID)
+    .current({} as sdk.VariableOption);
   const builder = new sdk.DashboardBuilder(`reqhouse: ${board.title}`)
     .uid(`${TAG}-${board.name}`)
     .description(board.description)
@@ -63,15 +78,9 @@ export function buildDashboard(board: Board): sdk.Dashboard {
     .time({ from: "now-24h", to: "now" })
     .refresh("1m")
     .tooltip(sdk.DashboardCursorSync.Crosshair)
-    .link(
-      new sdk.DashboardLinkBuilder("reqhouse")
-        .type(sdk.DashboardLinkType.Dashboards)
-        .tags([TAG])
-        .includeVars(true)
-        .keepTime(true),
-    )
-    .withVariable(new sdk.DatasourceVariableBuilder("datasource").label("Data source").type(PLUGIN_ID))
-    .annotation(releaseMarks());
+    .link(inPlainSight(links))
+    .withVariable(datasource)
+    .annotation(inPlainSight(releaseMarks()));
   for (const filter of FILTERS) builder.withVariable(filterVariable(filter, board));
   builder.withVariable(zone);
   board.panels.forEach((panel, at) => {

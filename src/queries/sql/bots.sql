@@ -1,6 +1,6 @@
 -- Requests per bot.
 -- @param limit = 50 -- How many bots to show.
-WITH max((timestamp, nonce)) AS example
+WITH (max(timestamp), argMax(nonce, timestamp)) AS example
 SELECT
     bot_name AS bot,
     count() AS requests,

@@ -1,6 +1,6 @@
 -- Cache reads, hits and misses per store and endpoint.
 -- @param limit = 100 -- How many rows to show.
-WITH max((timestamp, nonce)) AS example
+WITH (max(timestamp), argMax(nonce, timestamp)) AS example
 SELECT
     name AS store,
     method,

@@ -2,7 +2,7 @@
 -- @param include_bots = false -- Count bots too.
 -- @param include_assets = false -- Count scripts, styles, images and fonts too.
 -- @param limit = 50 -- How many campaigns to show.
-WITH max((timestamp, nonce)) AS example
+WITH (max(timestamp), argMax(nonce, timestamp)) AS example
 SELECT
     traits['utm_source'] AS source,
     traits['utm_medium'] AS medium,

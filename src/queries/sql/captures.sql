@@ -1,7 +1,7 @@
 -- The values that labels captured most often.
 -- @param label = -- Only this label.
 -- @param limit = 100 -- How many values to show.
-WITH max((timestamp, nonce)) AS example
+WITH (max(timestamp), argMax(nonce, timestamp)) AS example
 SELECT
     label,
     captures,

@@ -3,7 +3,7 @@
 -- @param include_bots = false -- Count bots too.
 -- @param include_assets = false -- Count scripts, styles, images and fonts too.
 -- @param limit = 50 -- How many rows to show.
-WITH max((timestamp, nonce)) AS example
+WITH (max(timestamp), argMax(nonce, timestamp)) AS example
 SELECT
     if({by:String} IN ('', 'device'), r.device, '') AS device,
     if({by:String} IN ('', 'browser'), r.browser, '') AS browser,

@@ -3,7 +3,7 @@
 -- @param name = -- Only entries with exactly this name.
 -- @param tag = -- Only entries with this tag, as name or name:value.
 -- @param limit = 100 -- How many groups to show.
-WITH max((timestamp, nonce)) AS example
+WITH (max(timestamp), argMax(nonce, timestamp)) AS example
 SELECT
     kind,
     name,

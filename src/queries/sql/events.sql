@@ -1,7 +1,7 @@
 -- Tracked events by name.
 -- @param include_bots = false -- Count bots too.
 -- @param limit = 50 -- How many names to show.
-WITH max((timestamp, nonce)) AS example
+WITH (max(timestamp), argMax(nonce, timestamp)) AS example
 SELECT
     name,
     count() AS events,

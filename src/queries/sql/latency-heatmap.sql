@@ -2,7 +2,7 @@
 -- @param bucket_seconds = 0 -- Width of a bucket, such as 5m, 1h or 1d; 0 chooses one from the range.
 WITH
     dateDiff('second', {from:DateTime64(3, 'UTC')}, {to:DateTime64(3, 'UTC')}) AS span,
-    multiIf(span <= 7200, 60, span <= 43200, 900, span <= 259200, 3600, span <= 15552000, 86400, 604800) AS usual,
+    multiIf(span <= 7200, 60, span <= 43200, 900, span <= 259200, 3600, span <= 15552000, 86400, span <= 94608000, 604800, 2592000) AS usual,
     greatest(if({bucket_seconds:UInt32} = 0, usual, {bucket_seconds:UInt32}), intDiv(span, 5000)) AS wanted,
     -- Rollups cannot be split below a quarter of an hour: finer buckets read raw rows, or widen if some have expired.
     wanted <= 600 AS is_fine,

@@ -1,6 +1,7 @@
 -- Outgoing HTTP calls per host, with failures and latency.
 -- @param limit = 50 -- How many hosts to show.
-WITH argMax((timestamp, nonce), (has(flags, 'failed'), duration_ms / count)) AS example
+-- The example is the slowest failed call, or without one the slowest call.
+WITH argMax((timestamp, nonce), has(flags, 'failed') * 1e9 + duration_ms / count) AS example
 SELECT
     name AS host,
     sum(count) AS calls,

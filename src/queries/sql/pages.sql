@@ -12,7 +12,8 @@ SELECT
     uniqExactIfMerge(seen_by) AS visitors,
     printf('%016x%016x', toUnixTimestamp64Milli(example.1), example.2) AS example_request_id
 FROM (
-    SELECT path, count() AS hits, uniqExactIfState(visitor, visitor_kind != 'none') AS seen_by, max((timestamp, nonce)) AS latest
+    SELECT path, count() AS hits, uniqExactIfState(visitor, visitor_kind != 'none') AS seen_by,
+        (max(timestamp), argMax(nonce, timestamp)) AS latest
     FROM requests
     WHERE timestamp >= {from:DateTime64(3, 'UTC')} AND timestamp < {to:DateTime64(3, 'UTC')}
         AND ({include_bots:Bool} OR NOT is_bot) AND ({include_assets:Bool} OR NOT is_asset)

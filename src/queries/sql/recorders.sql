@@ -1,5 +1,5 @@
 -- How many entries each recorder made, and the time they took.
-WITH max((timestamp, nonce)) AS example
+WITH (max(timestamp), argMax(nonce, timestamp)) AS example
 SELECT
     kind,
     sum(e.count) AS count,

@@ -12,7 +12,8 @@ SELECT
     example.1 AS last_seen,
     printf('%016x%016x', toUnixTimestamp64Milli(example.1), example.2) AS example_request_id
 FROM (
-    SELECT method, path, count() AS hits, max((timestamp, nonce, status)) AS latest
+    SELECT method, path, count() AS hits,
+        (max(timestamp), argMax(nonce, timestamp), argMax(status, timestamp)) AS latest
     FROM requests
     WHERE timestamp >= {from:DateTime64(3, 'UTC')} AND timestamp < {to:DateTime64(3, 'UTC')} AND route = ''
         AND (empty({service:Array(String)}) OR has({service:Array(String)}, service))

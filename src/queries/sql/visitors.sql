@@ -4,7 +4,7 @@
 -- @param include_assets = false -- Count scripts, styles, images and fonts too.
 WITH
     dateDiff('second', {from:DateTime64(3, 'UTC')}, {to:DateTime64(3, 'UTC')}) AS span,
-    multiIf(span <= 7200, 60, span <= 43200, 900, span <= 259200, 3600, span <= 15552000, 86400, 604800) AS usual,
+    multiIf(span <= 7200, 60, span <= 43200, 900, span <= 259200, 3600, span <= 15552000, 86400, span <= 94608000, 604800, 2592000) AS usual,
     greatest(if({bucket_seconds:UInt32} = 0, usual, {bucket_seconds:UInt32}), intDiv(span, 5000)) AS wanted,
     [0, 1, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 604800, 2592000] AS widths,
     widths[indexOf(widths, roundDown(least(wanted, widths[-1]) - 1, widths)) + 1] AS step,

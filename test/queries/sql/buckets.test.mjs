@@ -134,7 +134,7 @@ describe("the width", () => {
     [{ since: "1y" }, 604_800],
     [{ since: "1h", bucket_seconds: 20 }, 30],
     [{ since: "30d", bucket_seconds: 1 }, 600],
-    [{ since: "100y" }, 604_800],
+    [{ since: "100y" }, 2_592_000],
   ])("for %j is %i seconds", async (input, seconds) => {
     for (const name of ["traffic", "visitors", "pipeline-lag"]) {
       const [first] = await ask(box, name, { from: undefined, ...input });

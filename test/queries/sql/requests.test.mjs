@@ -1,7 +1,16 @@
 // The queries about single requests, what happened inside them, and their delivery.
 import { beforeAll, expect, test } from "vitest";
 import { suiteSandbox } from "../../support/sandbox.mjs";
-import { BATCHES, DAY, DETAILED, LOSSES, REQUESTS, START, seedTraffic } from "../../support/traffic.mjs";
+import {
+  BATCHES,
+  DAY,
+  DETAILED,
+  HOUR,
+  LOSSES,
+  REQUESTS,
+  START,
+  seedTraffic,
+} from "../../support/traffic.mjs";
 import {
   ask,
   bucketTime,
@@ -56,14 +65,12 @@ test("slowest leaves out long-lived requests and unknown durations", async () =>
   const timed = REQUESTS.filter(({ truth }) => truth.isTimed).sort(
     (one, other) => other.durationMs - one.durationMs,
   );
-  const expected = timed
-    .slice(0, 25)
-    .map(({ truth, durationMs, status }) => ({
-      id: truth.id,
-      path: truth.path,
-      duration_ms: durationMs,
-      status,
-    }));
+  const expected = timed.slice(0, 25).map(({ truth, durationMs, status }) => ({
+    id: truth.id,
+    path: truth.path,
+    duration_ms: durationMs,
+    status,
+  }));
   expect(await ask(box, "slowest", { limit: 25 })).toMatchObject(expected);
 });
 
@@ -83,6 +90,17 @@ test.each([
       duration_ms: durationMs ?? null,
     })),
   );
+});
+
+test("recent gives the same from the last hour alone as from the whole range", async () => {
+  const to = REQUESTS[1000].timestamp;
+  const inLastHour = sum(REQUESTS, ({ timestamp }) => timestamp < to && timestamp >= to - HOUR);
+  expect(inLastHour).toBeGreaterThan(0);
+  for (const limit of [inLastHour, inLastHour + 1]) {
+    expect(column(await ask(box, "recent", { to, limit }), "id")).toEqual(
+      idsOf(REQUESTS.slice(1000 - limit, 1000)).reverse(),
+    );
+  }
 });
 
 test("unregistered keeps escapes that are ASCII or not UTF-8", async () => {

@@ -36,7 +36,7 @@ export const visitors: Board = {
     }),
     linesPanel({
       title: "Visitors and views",
-      description: `Per minute, quarter hour, hour, day or week, as the range grows. ${PEOPLE}`,
+      description: `Per hour for up to three days, per day for up to half a year; finer for short ranges. ${PEOPLE}`,
       width: 24,
       query: "visitors",
       // Visitors are counted by whole hours and days, not by Grafana's interval.
