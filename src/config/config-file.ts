@@ -1,7 +1,8 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { types } from "node:util";
 import { describeError, errorCode, UsageError } from "./errors";
+import { readTextFile } from "./text-file";
 import { isPlainObject } from "./values";
 
 const EXTENSIONS = ["js", "cjs", "mjs", "json"];
@@ -33,7 +34,7 @@ function readModule(file: string): unknown {
 }
 
 function readJson(file: string): unknown {
-  const text = decode(readFileSync(file));
+  const text = readTextFile(file);
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -42,17 +43,5 @@ function readJson(file: string): unknown {
     const position = /position (\d+)/.exec(reason)?.[1];
     const line = position ? ` on line ${text.slice(0, Number(position)).split("\n").length}` : "";
     throw new Error(`not valid JSON${line}: ${reason}`);
-  }
-}
-
-/** TextDecoder drops the byte-order mark. Windows PowerShell writes UTF-16. */
-function decode(bytes: Buffer): string {
-  const mark = bytes.toString("hex", 0, 2);
-  const encoding =
-    mark === "fffe" || bytes[1] === 0 ? "utf-16le" : mark === "feff" || bytes[0] === 0 ? "utf-16be" : "utf-8";
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    throw new Error(`not valid ${encoding.toUpperCase()} text; save it as UTF-8`);
   }
 }

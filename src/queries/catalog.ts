@@ -3,10 +3,11 @@
 //   -- The slowest requests.
 //   -- @param limit = 20 -- How many to show.
 //   SELECT … LIMIT {limit:UInt32}
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { describeError, UsageError } from "../config/errors";
 import { suggest } from "../config/suggest";
+import { readTextFile } from "../config/text-file";
 
 export interface Parameter {
   name: string;
@@ -40,7 +41,10 @@ const STANDARD: Record<string, Pick<Parameter, "default" | "description">> = {
 export const PLACEHOLDER = /--.*|\/\*[\s\S]*?\*\/|'(?:[^'\\]|\\.)*'|\{\s*([a-z_]\w*)\s*:\s*([^{}]+?)\s*\}/gi;
 
 export function parseSavedQuery(name: string, text: string): SavedQuery {
-  const sql = text.replace(/\r\n?/g, "\n").trim();
+  const sql = text
+    .replace(/\r\n?/g, "\n")
+    .replace(/^[^\S\n]*--[^\S\n]*@param.*/gm, (line) => line.trim().replace(/\s/g, " "))
+    .trim();
   const declared = new Map(Object.entries(STANDARD));
   for (const [, parameter = "", value, description = ""] of sql.matchAll(
     /^-- *@param +(\w+) *(?:=(.*?))?(?: -- (.*))?$/gm,
@@ -63,13 +67,17 @@ export function parseSavedQuery(name: string, text: string): SavedQuery {
 }
 
 function readFolder(folder: string): SavedQuery[] {
+  let reading = folder;
   try {
     const files = readdirSync(folder).filter((file) => /^[^.].*\.sql$/.test(file));
-    return files.map((file) =>
-      parseSavedQuery(basename(file, ".sql"), readFileSync(join(folder, file), "utf8")),
-    );
+    return files.map((file) => {
+      reading = join(folder, file);
+      const text = readTextFile(reading);
+      if (text.trim() === "") throw new Error("the file is empty");
+      return parseSavedQuery(basename(file, ".sql"), text);
+    });
   } catch (error) {
-    throw new UsageError(`cannot read the saved queries in ${folder}: ${describeError(error)}`);
+    throw new UsageError(`cannot read saved queries from ${reading}: ${describeError(error)}`);
   }
 }
 

@@ -1,16 +1,11 @@
 import type { Time } from "./check-input";
-import { timeRange } from "./parameters";
+import { END_OF_TIME, START_OF_TIME, timeRange } from "./parameters";
 
 /** In epoch milliseconds; `to` is not included. */
 export interface Span {
   from: number;
   to: number;
 }
-
-/** A shard is sent a time as seconds, and cannot parse fewer than nine digits of them: March 1973. */
-const START_OF_TIME = 100_000_000_000;
-/** Where DateTime ends, in 2106. */
-const END_OF_TIME = (2 ** 32 - 1) * 1000;
 
 /** Unlike a saved query's range, it is open at each end that is not given. */
 export function openSpan(

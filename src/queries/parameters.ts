@@ -18,6 +18,11 @@ export interface BoundQuery {
 export const RANGE_KEYS = ["since", "from", "to", "tz"];
 export const DEFAULT_SINCE = "24h";
 
+/** A shard is sent a time as seconds, and cannot parse fewer than nine digits of them: March 1973. */
+export const START_OF_TIME = 100_000_000_000;
+/** Where DateTime ends, in 2106. */
+export const END_OF_TIME = (2 ** 32 - 1) * 1000;
+
 function wrong(name: string, expected: string, value: unknown): UsageError {
   return new UsageError(`"${name}": expected ${expected}, got "${String(value).slice(0, 80)}"`);
 }
@@ -43,7 +48,7 @@ export function timeRange({ since, from, to }: QueryInput, zone: string): { from
 
 /** Epoch seconds as text, which ClickHouse reads the same in every zone. It needs ten digits to see them as such. */
 function timeValue(epochMs: number, type: string): string {
-  const seconds = Math.min(Math.max(epochMs / 1000, 0), 2 ** 32 - 1);
+  const seconds = Math.min(Math.max(epochMs, START_OF_TIME), END_OF_TIME) / 1000;
   return type.startsWith("DateTime64")
     ? seconds.toFixed(3).padStart(14, "0")
     : String(Math.floor(seconds)).padStart(10, "0");

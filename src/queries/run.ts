@@ -1,7 +1,11 @@
+import { describeError, errorCode, UsageError } from "../config/errors";
 import type { Store } from "../schema/store";
 import type { SavedQuery } from "./catalog";
 import { bindParameters, type QueryInput } from "./parameters";
 import { type QueryResult, type Row, readRows } from "./reader";
+
+/** How a query refuses parameters that have the right types and still make no sense. */
+const RAISED_BY_THROW_IF = "395";
 
 /** Rejects with a UsageError if the input does not fit the query. */
 export async function runSavedQuery<Shape = Row>(
@@ -10,5 +14,12 @@ export async function runSavedQuery<Shape = Row>(
   input: QueryInput,
   timeoutSeconds?: number,
 ): Promise<QueryResult<Shape>> {
-  return readRows<Shape>(store, query.sql, { ...bindParameters(query, input), timeoutSeconds });
+  const bound = bindParameters(query, input);
+  try {
+    return await readRows<Shape>(store, query.sql, { ...bound, timeoutSeconds });
+  } catch (error) {
+    if (errorCode((error as Error).cause) !== RAISED_BY_THROW_IF) throw error;
+    const [reason] = describeError(error).split(/: (?:while executing|In scope)/);
+    throw new UsageError(`the query "${query.name}": ${reason}`, { cause: error });
+  }
 }

@@ -76,9 +76,10 @@ const SECONDS_OF_TABLE: Record<string, SecondsSql> = {
   visit_rows: (settings) => seconds(lifetimes(settings).visits),
   endpoint_rollup: asRollups,
   service_rollup: asRollups,
-  // Losses belong to the totals, and a replayed batch must be recognised for as long as it is counted.
+  // Losses belong to the totals, and a replayed batch or log line must be recognised for as long as it is counted.
   loss_rows: asRollups,
   batch_rows: asRollups,
+  import_rows: asRollups,
 };
 
 export const EXPIRING_TABLES = Object.keys(SECONDS_OF_TABLE);

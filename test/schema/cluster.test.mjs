@@ -1,9 +1,13 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { holdingProcess } from "../../dist/engine/connection.js";
+import { Catalog } from "../../dist/queries/catalog.js";
+import { runSavedQuery } from "../../dist/queries/run.js";
 import { applyRetention } from "../../dist/schema/retention.js";
+import { INSERT_SETTINGS } from "../../dist/schema/store.js";
 import { fixtureApp, sandbox } from "../support/sandbox.mjs";
 import { seedRequests } from "../support/seed.mjs";
 import { startShards } from "../support/shards.mjs";
+import { seedTraffic, workingInput } from "../support/traffic.mjs";
 import { eventually } from "../support/wait.mjs";
 
 let pair;
@@ -40,6 +44,39 @@ test("duplicates meet on one shard, and retention reaches both", async () => {
   await box.requests(4);
   await box.store.alter(`OPTIMIZE TABLE ${box.store.layout.stored("request_rows")} FINAL`);
   expect(await rowsPerShard(box, "request_rows")).toEqual([2, 2]);
+});
+
+test("every saved query gives the same answer as on one node", async () => {
+  const [sharded, single] = [shardedSandbox(), sandbox()];
+  await seedTraffic(single);
+  // Visitor ids depend on the database's key.
+  const { writer } = await sharded.store.server();
+  const values = await single.sql("SELECT day, key FROM visitor_keys");
+  await writer.insert({
+    table: "visitor_keys",
+    values,
+    format: "JSONEachRow",
+    clickhouse_settings: INSERT_SETTINGS,
+  });
+  await seedTraffic(sharded);
+  expect(await rowsPerShard(sharded, "request_rows")).toHaveLength(2);
+
+  const compare = async (query, input) => {
+    const [two, one] = await Promise.all(
+      [sharded, single].map(({ store }) => runSavedQuery(store, query, input)),
+    );
+    expect(one.rows, query.name).not.toEqual([]);
+    // Bytes on disk are those of the node that is asked.
+    if (query.name !== "storage") expect(two.rows, query.name).toEqual(one.rows);
+  };
+  const catalog = new Catalog();
+  for (const query of catalog.list()) await compare(query, workingInput(query.name));
+  for (const name of ["endpoints", "pages"]) await compare(catalog.get(name), { since: "100y" });
+
+  for (const { store } of [sharded, single])
+    await holdingProcess(applyRetention(store, "shop", { requests: 1000 }));
+  for (const query of catalog.list().filter(({ sql }) => /_stats\(/.test(sql)))
+    await compare(query, workingInput(query.name));
 });
 
 test("with one shard down, requests wait and reports fail rather than undercount", async () => {

@@ -40,7 +40,7 @@ FROM (
         WHERE timestamp >= {from:DateTime64(3, 'UTC')} AND timestamp < {to:DateTime64(3, 'UTC')} AND NOT is_malformed
             AND if({user:String} = '',
                 visitor = reinterpretAsUInt64(reverse(unhex({visitor:String}))) AND visitor_kind != 'none',
-                user_id = {user:String} OR (user_id = '' AND has(tokens, visitor)))
+                user_id = {user:String} OR (user_id = '' AND visitor_kind = 'token' AND has(tokens, visitor)))
             AND (empty({service:Array(String)}) OR has({service:Array(String)}, service))
             AND (empty({environment:Array(String)}) OR has({environment:Array(String)}, environment))
         ORDER BY timestamp DESC, nonce DESC

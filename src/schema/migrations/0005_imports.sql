@@ -6,12 +6,12 @@ CREATE TABLE IF NOT EXISTS import_rows (
     revision UInt32 CODEC(ZSTD(1)),
     -- The request was pruned or forgotten, and must not come back.
     deleted UInt8 CODEC(ZSTD(1)),
-    expires_at DateTime('UTC') ALIAS {{expiry service_rollup}}
+    expires_at DateTime('UTC') ALIAS {{expiry import_rows}}
 )
 ENGINE = ReplacingMergeTree(revision)
 PARTITION BY toYYYYMM(timestamp)
 ORDER BY (timestamp, nonce)
-TTL {{expiry service_rollup}}
+TTL {{expiry import_rows}}
 SETTINGS non_replicated_deduplication_window = 10000, materialize_ttl_recalculate_only = 1;
 
 CREATE MATERIALIZED VIEW IF NOT EXISTS import_feed TO import_rows AS
