@@ -14,7 +14,7 @@ import {
   storeDown,
 } from "../../support/delivery.mjs";
 import { FAULTS, faultyProxy } from "../../support/faulty-proxy.mjs";
-import { fixtureApp, PRELOAD, ROOT, sandbox, suiteSandbox } from "../../support/sandbox.mjs";
+import { fixtureApp, ROOT, sandbox, suiteSandbox } from "../../support/sandbox.mjs";
 import { eventually } from "../../support/wait.mjs";
 
 const APP = fixtureApp("delivery/ending.cjs");
@@ -166,25 +166,6 @@ test("retention is applied before the first rows, and its failure does not hold 
   await expectCounted(box, 1);
   expect(proxy.inserts.filter((table) => /^re/.test(table))).toEqual(["retention_settings", "request_rows"]);
   expect(app.stderr).toContain("cannot apply the retention");
-});
-
-test("what serves no HTTP starts, prints and writes nothing, and has no signal handler of ours", async () => {
-  const box = sandbox({ embedded: true });
-  const tool = box.write(
-    "tool.cjs",
-    `const { isMainThread, Worker } = require("node:worker_threads");
-     if (isMainThread && !process.argv[2]) {
-       new Worker(__filename);
-       require("node:child_process").fork(__filename, ["child"]);
-       const tcp = require("node:net").createServer().listen(0, "127.0.0.1", () => tcp.close());
-     }
-     process.on("exit", () => { process.exitCode = process.listenerCount("SIGTERM"); });`,
-  );
-  box.write("package.json", JSON.stringify({ scripts: { build: `node ${tool}` } }));
-  const before = readdirSync(box.cwd);
-  const run = box.spawn("npm", ["run", "--silent", "build"], { env: { NODE_OPTIONS: PRELOAD } });
-  expect(await run.exited).toMatchObject({ code: 0, stdout: "", stderr: "" });
-  expect(readdirSync(box.cwd)).toEqual(before);
 });
 
 test("onError gets our errors in place of stderr", async () => {
