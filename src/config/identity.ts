@@ -43,7 +43,10 @@ function resourceAttributes(): Map<string, string> {
 /** A server started from node_modules (next, http-server, our CLI) works for the project around it. */
 function appManifest(): { name?: string; version?: string } {
   const entry = require.main?.filename ?? process.argv[1] ?? "";
-  const isOwnCode = entry.includes(sep) && !entry.includes(`${sep}node_modules${sep}`);
+  const isOwnCode =
+    entry.includes(sep) &&
+    !entry.includes(`${sep}node_modules${sep}`) &&
+    !entry.startsWith(dirname(__dirname) + sep);
   return (isOwnCode ? nearestManifest(dirname(entry)) : undefined) ?? nearestManifest(process.cwd()) ?? {};
 }
 

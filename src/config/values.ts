@@ -82,6 +82,35 @@ export const pattern = converted<RegExp | string, RegExp>("a RegExp or its sourc
   return typeof input === "string" ? new RegExp(input) : undefined;
 });
 
+type Options<Entries extends v.ObjectEntries> = ReturnType<typeof section<Entries>>;
+
+/** `false`, `true` for the default options, or options. */
+export function switchable<const Entries extends v.ObjectEntries>(
+  entries: Entries,
+): v.GenericSchema<boolean | v.InferInput<Options<Entries>>, false | v.InferOutput<Options<Entries>>> {
+  const options = section(entries);
+  const defaults = v.pipe(
+    v.literal(true),
+    v.transform(() => v.parse(options, {})),
+  );
+  const off = v.literal(false, "true, false or an object");
+  return oneOf((input) => (input === true ? defaults : isPlainObject(input) ? options : off));
+}
+
+const patternInJson = v.pipe(
+  section({ match: pattern }),
+  v.transform(({ match }) => match),
+);
+
+/** Where a text has a meaning of its own, JSON spells a RegExp as `{ "match": "source" }`. */
+export function textOrPattern<Output>(
+  asText: v.GenericSchema<string, Output>,
+): v.GenericSchema<string | RegExp | { match: string | RegExp }, Output | RegExp> {
+  return oneOf((input) =>
+    input instanceof RegExp ? pattern : isPlainObject(input) ? patternInJson : asText,
+  );
+}
+
 export const method = converted<string, string>('an HTTP method such as "GET"', (input) =>
   typeof input === "string" && /^[a-z-]+$/i.test(input) ? input.toUpperCase() : undefined,
 );

@@ -2,6 +2,9 @@
 import type { Cluster } from "../config/sections/store";
 import { quoteName, quoteString } from "./sql-text";
 
+/** A replicated table also forgets a token by age, and an outage can be long. */
+const REPLICATED_WINDOW_SECONDS = "replicated_deduplication_window_seconds = 604800";
+
 export class Layout {
   readonly database: string;
   readonly cluster: Cluster | undefined;
@@ -57,7 +60,10 @@ export class Layout {
       .replace(/ENGINE = (\w*MergeTree)(?:\((.*)\))?/, (_, engine, args) => {
         return `ENGINE = Replicated${engine}(${[path, "'{replica}'", ...(args ? [args] : [])].join(", ")})`;
       })
-      .replace("non_replicated_deduplication_window", "replicated_deduplication_window");
+      .replace(
+        "non_replicated_deduplication_window",
+        `${REPLICATED_WINDOW_SECONDS}, replicated_deduplication_window`,
+      );
     return `CREATE TABLE IF NOT EXISTS ${this.stored(name)}${this.isReplicated ? replicated : definition}`;
   }
 

@@ -1,5 +1,6 @@
 // Retention is stored in the database, per service, and the tables' TTLs are derived from it.
 import { hash } from "node:crypto";
+import { allQuotas } from "../config/quota-rules";
 import type { Config } from "../config/schema";
 import { type EndpointRetention, EXPIRING_TABLES, expirySql, type RetentionSettings } from "./expiry";
 import { INSERT_SETTINGS, type Store } from "./store";
@@ -10,8 +11,7 @@ export function namedRetention({
   quotas,
 }: Pick<Config, "retention" | "quotas">): RetentionSettings {
   if (!retention && !quotas) return {};
-  const rules = [...(quotas?.rules ?? []), ...(quotas?.default ? [quotas.default] : [])];
-  const endpoints = rules.map(
+  const endpoints = allQuotas(quotas).map(
     ({ limit, period, ...selector }): EndpointRetention => ({
       ...selector,
       keep: limit === undefined ? period : undefined,

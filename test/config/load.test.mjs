@@ -143,6 +143,14 @@ describe("the config file", () => {
 });
 
 describe("the service", () => {
+  test("is the project's for the CLI, also where reqhouse is linked into it", async () => {
+    const box = sandbox({ env: { OTEL_SERVICE_NAME: undefined }, config: { retention: "5d" } });
+    await box.cli(["migrate"]);
+    expect(await box.sql("SELECT DISTINCT service FROM retention_settings")).toEqual([
+      { service: "test-app" },
+    ]);
+  });
+
   const unnamed = { OTEL_SERVICE_NAME: undefined, OTEL_RESOURCE_ATTRIBUTES: undefined };
   const attributes = "service.name=a%20b+c, service.version=9,deployment.environment.name=prod";
 

@@ -7,11 +7,12 @@ import {
   isPlainObject,
   list,
   oneOf,
-  pattern,
   routeSelector,
   section,
   size,
+  switchable,
   text,
+  textOrPattern,
 } from "../values";
 import type { RequestSummary } from "./mapping";
 
@@ -55,33 +56,8 @@ export interface RequestStats {
 
 export type SummaryRow = EndpointStats & { format: string };
 
-type Options<Entries extends v.ObjectEntries> = ReturnType<typeof section<Entries>>;
-
-/** `false`, `true` for the default options, or options. */
-function switchable<const Entries extends v.ObjectEntries>(
-  entries: Entries,
-): v.GenericSchema<boolean | v.InferInput<Options<Entries>>, false | v.InferOutput<Options<Entries>>> {
-  const options = section(entries);
-  const defaults = v.pipe(
-    v.literal(true),
-    v.transform(() => v.parse(options, {})),
-  );
-  const off = v.literal(false, "true, false or an object");
-  return oneOf((input) => (input === true ? defaults : isPlainObject(input) ? options : off));
-}
-
-const patternInJson = v.pipe(
-  section({ match: pattern }),
-  v.transform(({ match }) => match),
-);
-const regExp = v.pipe(
-  v.instance(RegExp),
-  v.transform((match) => v.parse(pattern, match)),
-);
 const name = v.pipe(v.string("a name or a RegExp"), v.regex(/[\p{L}\d]/u, "a name with a letter or digit"));
-const nameOrPattern = oneOf((input) =>
-  input instanceof RegExp ? regExp : isPlainObject(input) ? patternInJson : name,
-);
+const nameOrPattern = textOrPattern(name);
 
 const errorClass = v.custom<abstract new (...args: never[]) => unknown>(
   (input) => typeof input === "function" && input.prototype !== undefined,

@@ -14,6 +14,9 @@ export interface Thrown {
 
 /** A request in flight. */
 export class RequestState {
+  /** A handler may fail after it has answered, or after the client has left. */
+  static onLateThrow: ((state: RequestState, thrown: Thrown) => void) | undefined;
+
   readonly facts: RequestFacts;
   /** For HTTP/2, the compatibility objects. Absent where the app takes raw HTTP/2 streams. */
   readonly request: IncomingMessage | undefined;

@@ -5,7 +5,7 @@ export type Method<Self> = (this: Self, ...args: unknown[]) => unknown;
 /** Puts `wrap(original)` in a method's place. An inherited original is looked up per call, as others replace it too. */
 export function wrapMethod<Self>(
   target: object,
-  name: string,
+  name: string | symbol,
   wrap: (original: Method<Self>) => Method<Self>,
 ): void {
   const own = Object.getOwnPropertyDescriptor(target, name);

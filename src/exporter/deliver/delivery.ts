@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { ensureDataDir } from "../../config/data-dir";
 import type { Identity } from "../../config/identity";
+import { allQuotas } from "../../config/quota-rules";
 import type { Config } from "../../config/schema";
 import type { Store } from "../../schema/store";
 import type { RequestEvent } from "../map/event";
@@ -13,7 +14,6 @@ import type { Pipeline } from "./pipeline";
 import { watchProcessEnd } from "./process-end";
 import { isRateQuota } from "./quotas/allowances";
 import { QuotaGate } from "./quotas/gate";
-import { allQuotas } from "./quotas/rules";
 import { Spool } from "./spool";
 
 const FLUSH_TIMEOUT_MS = 10_000;

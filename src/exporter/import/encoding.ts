@@ -55,8 +55,3 @@ export function decodeText(bytes: Buffer): string {
     return run.replace(/[\x80-\x9f]/g, (code) => WINDOWS_1252.charAt(code.charCodeAt(0) - 0x80));
   });
 }
-
-/** The inverse of `fromWire`. */
-export function toWire(text: string): string {
-  return /[\x80-\uffff]/.test(text) ? Buffer.from(text).toString("latin1") : text;
-}

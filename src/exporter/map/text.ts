@@ -14,6 +14,11 @@ export function fromWire(text: string): string {
   return isBytes ? Buffer.from(text, "latin1").toString("utf8") : text;
 }
 
+/** The inverse of `fromWire`. */
+export function toWire(text: string): string {
+  return /[\x80-\uffff]/.test(text) ? Buffer.from(text).toString("latin1") : text;
+}
+
 /** Never throws: a malformed escape stays as it is. */
 export function percentDecode(text: string): string {
   if (!text.includes("%")) return text;

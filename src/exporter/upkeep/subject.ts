@@ -3,7 +3,7 @@ import { hash } from "node:crypto";
 import type { Store } from "../../schema/store";
 import { VISITOR_TYPE, visitorDigest } from "../../schema/visit-terms";
 import { storedVisitorId } from "../deliver/visitor-keys";
-import { toWire } from "../import/encoding";
+import { toWire } from "../map/text";
 import { maskAddress } from "../map/visitor";
 
 export interface Subject {

@@ -37,15 +37,18 @@ function yieldingTracer(fallback: Tracer, name: TracerName): Tracer {
 
 /** To code that asks whether a provider is registered, the answer stays no. */
 export function offerFallbackProvider(provider: TracerProvider): void {
-  watchModules(/\/@opentelemetry\/api\/build\/src\/trace\/ProxyTracerProvider\.js$/, ({ exports }) => {
-    wrapMethod(
-      exports.ProxyTracerProvider.prototype,
-      "getDelegateTracer",
-      (getDelegateTracer) =>
-        function (...args) {
-          const name = args as TracerName;
-          return getDelegateTracer.apply(this, name) ?? yieldingTracer(provider.getTracer(...name), name);
-        },
-    );
-  });
+  watchModules(
+    /\/@opentelemetry\/api\/(build\/src|dist)\/trace\/ProxyTracerProvider\.c?js$/,
+    ({ exports }) => {
+      wrapMethod(
+        exports.ProxyTracerProvider.prototype,
+        "getDelegateTracer",
+        (getDelegateTracer) =>
+          function (...args) {
+            const name = args as TracerName;
+            return getDelegateTracer.apply(this, name) ?? yieldingTracer(provider.getTracer(...name), name);
+          },
+      );
+    },
+  );
 }

@@ -48,9 +48,9 @@ export class RequestTracer implements Tracer {
       );
       return state.span;
     }
-    // The app's own telemetry being sent, which is no call of the request's: it gets a blank span that nobody owns.
+    // The app's own telemetry being sent, which is no call of the request's.
     if (options?.attributes?.["http.request.method"] && isTracingSuppressed(given ?? context.active())) {
-      return this.#tracer.startSpan(name, {}, ROOT_CONTEXT);
+      return NO_SPAN;
     }
     const named = given && trace.getSpan(given);
     const parent = named && ownerOf(named) === state ? named : state.span;

@@ -1,6 +1,6 @@
+import { type Quota, quotaFinder } from "../../../config/quota-rules";
 import type { Config } from "../../../config/schema";
 import type { RequestRow } from "../../../schema/tables";
-import { type Quota, quotaFinder } from "./rules";
 
 /** What one endpoint may store in one period. */
 export interface Allowance {

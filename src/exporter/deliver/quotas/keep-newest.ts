@@ -1,8 +1,9 @@
 // "Keep at most the newest N": removes older raw rows. No tombstone is written, so the rollups still count them.
+
+import { allQuotas, type Quota, quotaFinder } from "../../../config/quota-rules";
 import type { Config } from "../../../config/schema";
 import type { Store } from "../../../schema/store";
 import { entryRows, payloadRows, requestRows } from "../../../schema/tables";
-import { allQuotas, type Quota, quotaFinder } from "./rules";
 
 /** Bound parameters are part of the URL, whose length the server limits. */
 const ENDPOINTS_PER_DELETE = 100;

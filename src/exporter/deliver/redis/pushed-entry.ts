@@ -4,7 +4,7 @@ import * as v from "valibot";
 import { describeError } from "../../../config/errors";
 import { converted, count, flag, isPlainObject, method, section, text } from "../../../config/values";
 import { RequestFacts } from "../../map/facts";
-import { emptyTextMap } from "../../map/text";
+import { emptyTextMap, toWire } from "../../map/text";
 
 const MAX_BYTES = 64 * 2 ** 10;
 const EARLIEST = Date.UTC(2000, 0);
@@ -96,11 +96,6 @@ function parseEntry(bytes: Buffer): v.InferOutput<typeof entrySchema> {
   const key = JSON.stringify(String(issue.path?.[0]?.key).slice(0, 80));
   if (issue.expected === "never") throw new Error(`unknown key ${key}. ${issue.message}`);
   throw new Error(issue.input === undefined ? `${key} is missing` : `${key}: expected ${issue.message}`);
-}
-
-/** The mapper takes a target and headers as Node reads them: one character for each byte. */
-function toWire(value: string): string {
-  return Buffer.from(value).toString("latin1");
 }
 
 /** Throws the reason if the entry is invalid. The same entry always gives the same request id. */

@@ -2,7 +2,8 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { canonicalAddress } from "../../map/client-address";
 import { memoize } from "../../map/memo";
-import { decodeText, toWire } from "../encoding";
+import { toWire } from "../../map/text";
+import { decodeText } from "../encoding";
 import { parseLogTime } from "./log-time";
 import {
   CLIENT_LEFT,

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { isPlainObject } from "../../../config/values";
-import { toWire } from "../encoding";
+import { toWire } from "../../map/text";
 import { parseLogTime } from "./log-time";
 import {
   CLIENT_LEFT,

@@ -4,7 +4,6 @@ import { guard } from "../../../report";
 import { shared } from "../../current";
 import type { Feature, FeatureSetup } from "../../feature";
 import { RequestState } from "../../request-state";
-import { wrapMethod } from "../../tap";
 import { type ExceptionOptions, ExceptionRecorder, type Occurrence } from "./recorder";
 import { sink } from "./sink";
 import { appCatchesUncaught, watchUncaught } from "./uncaught";
@@ -26,18 +25,8 @@ export function exceptionFeature(options: ExceptionOptions, { identity, delivery
   sink.captureException = (state, error, tags) =>
     recorder.add(state.facts, { error, offsetMs: state.elapsedMs(), fate: "handled", tags });
 
-  // A handler may fail after it has answered, or after the client has left.
-  wrapMethod<RequestState>(
-    RequestState.prototype,
-    "noteThrown",
-    (noteThrown) =>
-      function (error) {
-        const known = this.thrown?.length ?? 0;
-        noteThrown.call(this, error);
-        const added = this.isFinished ? this.thrown?.[known] : undefined;
-        if (added) guard(() => recordAlone(this.facts, { ...added, fate: "unhandled" }));
-      },
-  );
+  RequestState.onLateThrow = ({ facts }, thrown) =>
+    guard(() => recordAlone(facts, { ...thrown, fate: "unhandled" }));
 
   watchUncaught((error, state) => {
     const fate = appCatchesUncaught() ? "unhandled" : "crash";

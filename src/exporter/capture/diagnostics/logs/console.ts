@@ -1,7 +1,7 @@
 // Every console method ends in one inner method, which also those reach that the app took before we came.
 import { report } from "../../../report";
 import { wrapMethod } from "../../tap";
-import { type Level, type LineSink, loggingRequest, symbolNamed, wrapSymbolMethod } from "./lines";
+import { type Level, type LineSink, loggingRequest, symbolNamed } from "./lines";
 
 export function hookConsole(sink: LineSink): void {
   const write = symbolNamed(console, "kWriteToConsole");
@@ -32,7 +32,7 @@ export function hookConsole(sink: LineSink): void {
     );
   }
 
-  wrapSymbolMethod(
+  wrapMethod(
     console,
     write,
     (original) =>

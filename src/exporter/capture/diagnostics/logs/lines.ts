@@ -1,4 +1,5 @@
 // What the hooks of all loggers share.
+
 import type { LOG_LEVELS } from "../../../../config/sections/diagnostics";
 import { currentRequest } from "../../current";
 import type { RequestState } from "../../request-state";
@@ -40,12 +41,4 @@ export function asLoggerOutput<Self>(method: Method<Self>): Method<Self> {
 /** Node and pino keep their inner methods under private symbols. */
 export function symbolNamed(owner: object, description: string): symbol | undefined {
   return Object.getOwnPropertySymbols(owner).find((symbol) => symbol.description === description);
-}
-
-export function wrapSymbolMethod<Self>(
-  owner: object,
-  symbol: symbol,
-  wrap: (original: Method<Self>) => Method<Self>,
-): void {
-  Reflect.set(owner, symbol, wrap(Reflect.get(owner, symbol)));
 }

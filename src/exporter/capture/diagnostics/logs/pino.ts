@@ -5,14 +5,7 @@ import { guard } from "../../../report";
 import { watchModules } from "../../module-hook";
 import type { RequestState } from "../../request-state";
 import { wrapMethod } from "../../tap";
-import {
-  asLoggerOutput,
-  type Level,
-  type LineSink,
-  loggingRequest,
-  symbolNamed,
-  wrapSymbolMethod,
-} from "./lines";
+import { asLoggerOutput, type Level, type LineSink, loggingRequest, symbolNamed } from "./lines";
 
 interface Logger {
   levels?: { labels: Record<number, string> };
@@ -75,7 +68,7 @@ export function hookPino(sink: LineSink): void {
     const prototype = typeof exports === "function" ? Object.getPrototypeOf(exports()) : exports;
     const asJson = symbolNamed(prototype, "pino.asJson");
     if (!asJson || String(prototype[asJson]).includes("traceSync")) return;
-    wrapSymbolMethod<Logger>(
+    wrapMethod<Logger>(
       prototype,
       asJson,
       (original) =>

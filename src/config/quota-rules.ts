@@ -1,7 +1,7 @@
-import { routeMatcher } from "../../../config/route-selector";
-import type { Config } from "../../../config/schema";
+import { type RouteSelector, routeMatcher } from "./route-selector";
+import type { Config } from "./schema";
 
-export interface Quota {
+export interface Quota extends RouteSelector {
   limit?: number | undefined;
   period?: number | undefined;
 }
