@@ -214,6 +214,13 @@ describe("saved queries", () => {
     }
   });
 
+  test("a user's own may have a parameter named like one of the inspector's", async () => {
+    box.write("sql/mine.sql", "-- Mine.\nSELECT {size:UInt32} * 2 AS twice");
+    const { url } = await serve(box.config({ queriesDir: `${box.cwd}/sql` }));
+    expect(await (await fetch(`${url}saved/mine`)).text()).toContain('name="param.size"');
+    expect(await (await fetch(`${url}saved/mine/csv?param.size=900&size=5`)).text()).toBe("twice\n1800\n");
+  });
+
   test("the form binds parameters, the table sorts, and the download has all the rows", async () => {
     const page = await open("/saved/recent");
     await page.getByLabel("status", { exact: true }).fill("201");
@@ -254,6 +261,27 @@ test.each([
 ])("%s answers %i and explains", async (path, status, message) => {
   const response = await get(path);
   expect([response.status, await response.text()]).toEqual([status, expect.stringContaining(message)]);
+});
+
+test("the overview of a first run counts what was not stored, and zooms in down to seconds", async () => {
+  const own = sandbox();
+  const minute = Math.floor(Date.now() / 60_000) * 60_000 - 120_000;
+  await seedRequests(
+    own,
+    [5, 5, 41].map((second) => ({ timestamp: minute + second * 1000 })),
+  );
+  const query = `INSERT INTO loss_rows (timestamp, nonce, service, reason, requests)
+    VALUES (now() - 60, 1, 'test-app', 'over_quota', 4), (now() - 60, 2, 'test-app', 'spool_full', 2)`;
+  await (await own.store.server()).writer.command({ query });
+  const page = await newPage((await serve(own.config())).url);
+  await page.goto("/");
+  expect(await page.locator(".notice").innerText()).toMatch(/^6 requests were not stored/);
+  expect([await stat(page, "Requests"), await stat(page, "With those over quota")]).toEqual(["3", "7"]);
+  await follow(page, "Zoom in on the requests");
+  expect(await stat(page, "Requests")).toBe("3");
+  await page.goto(`/?from=${new Date(minute).toISOString()}&to=${new Date(minute + 60_000).toISOString()}`);
+  const perSecond = Array.from({ length: 60 }, (_, second) => ({ 5: "2", 41: "1" })[second] ?? "0");
+  expect(await cells(card(page, "Traffic"), "1xx–3xx")).toEqual(perSecond);
 });
 
 test("an empty store says what to do on every page", async () => {

@@ -1,4 +1,5 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { serveInspector } from "../../../dist/dashboards/inspector/serve.js";
 import { send, sendRaw } from "../../support/http.mjs";
 import { CLI, fixtureApp, sandbox } from "../../support/sandbox.mjs";
 import { seedRequests } from "../../support/seed.mjs";
@@ -64,6 +65,18 @@ test.each([
     stdout: "",
     stderr: expect.stringMatching(message),
   });
+});
+
+test("beyond loopback it takes any Host, and only with the login", async () => {
+  const { url, close } = await serveInspector(sandbox().config({ inspector: { auth: "a:b" } }), {
+    port: 0,
+    host: "0.0.0.0",
+  });
+  onTestFinished(close);
+  const statusFor = async (login) =>
+    (await send(Number(new URL(url).port), "/saved", { headers: { host: "ops.example", ...basic(login) } }))
+      .status;
+  expect([await statusFor("a:c"), await statusFor("a:b")]).toEqual([401, 200]);
 });
 
 test("names a port that is taken", async () => {

@@ -1,8 +1,8 @@
 import type { Row } from "../../../queries/reader";
 import { counted, milliseconds, minute, number, percent } from "../format";
 import { Card, NoneInRange, Notice } from "../parts/blocks";
+import { loadBuckets } from "../parts/buckets";
 import { EndpointLink } from "../parts/cells";
-import type { Bucket } from "../parts/chart";
 import { Icon } from "../parts/icons";
 import type { Page } from "../parts/layout";
 import { mainColumn } from "../parts/listing";
@@ -53,7 +53,7 @@ export async function overviewPage(view: View): Promise<Page> {
   const [traffic, endpoints, visitors, [audience], recorders, cache, losses] = await Promise.all([
     loadTraffic(view),
     view.rows("endpoints", { limit: 6 }),
-    view.rows<Bucket>("visitors"),
+    loadBuckets(view, "visitors"),
     view.rows<{ visitors: number }>("audience"),
     view.rows<RecorderRow>("recorders"),
     view.rows("cache", { limit: ROW_LIMIT }),

@@ -53,12 +53,12 @@ export function problemPage(error: unknown): Page {
     status,
     isTimeless: isWrongInput,
     body: (
-      <Card>
+      <section class={`card ${isWrongInput ? "warn" : "bad"}`}>
         <Empty title={capitalized(describeError(error))} icon="exception">
           <p>{advice}</p>
           <Retry isAfresh={isWrongInput} />
         </Empty>
-      </Card>
+      </section>
     ),
   };
 }

@@ -97,6 +97,7 @@ function Visitor({ request }: Props) {
       </div>
       <Facts
         facts={[
+          ["User id", user_id && <Chip filter={term("user", user_id)}>{user_id}</Chip>],
           ["Address", ip && <Chip filter={term("ip", ip)}>{ip}</Chip>],
           ["Device", request.device],
           ["Language", request.accept_language],

@@ -2,7 +2,7 @@ import type { Child } from "hono/jsx";
 import type { Row } from "../../../queries/reader";
 import { capitalized, countryName, number, percent, seconds } from "../format";
 import { Card, NoneInRange, Stat, Stats, type Trend } from "../parts/blocks";
-import type { Bucket } from "../parts/chart";
+import { loadBuckets } from "../parts/buckets";
 import type { Page } from "../parts/layout";
 import { mainColumn } from "../parts/listing";
 import { Ranking } from "../parts/ranking";
@@ -88,7 +88,7 @@ async function ranking(view: View, list: TopList): Promise<Child> {
 export async function visitorsPage(view: View): Promise<Page> {
   const [[totals, before], buckets, sessions, rankings] = await Promise.all([
     totalsWithPast<Record<Figure, number | null>>(view, "audience"),
-    view.rows<Bucket>("visitors"),
+    loadBuckets(view, "visitors"),
     view.rows("sessions", { limit: 10 }),
     Promise.all(topLists(view).map((list) => ranking(view, list))),
   ]);

@@ -9,10 +9,15 @@ export function axisTicks(most: number, leastStep: number, mostSteps = 4): numbe
   return Array.from({ length: steps + 1 }, (_, at) => at * step);
 }
 
+const ROUND_SECONDS = [
+  5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 21_600, 43_200, 86_400,
+];
+
 /** Every how many buckets the time axis has a label. */
-export function labelEvery(buckets: number): number {
-  const rough = Math.ceil(buckets / 7);
-  return [1, 2, 3, 4, 6, 10, 12, 15, 24, 30].find((every) => every >= rough) ?? rough;
+export function labelEvery(buckets: number, bucketSeconds: number): number {
+  const least = Math.ceil(buckets / 8);
+  const round = ROUND_SECONDS.map((seconds) => seconds / bucketSeconds);
+  return round.find((every) => Number.isInteger(every) && every >= least) ?? least;
 }
 
 export function rounded(position: number): number {

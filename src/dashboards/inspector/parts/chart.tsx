@@ -1,8 +1,8 @@
 // A chart over time, as SVG. Its hover values are plain CSS, and the same figures follow as a table.
 import type { Child } from "hono/jsx";
-
 import * as format from "../format";
-import { FIRST_PAGE, useView } from "../view";
+import { useView } from "../view";
+import { type Bucket, bucketName, narrowedTo } from "./buckets";
 import { axisTicks, labelEvery, rounded, seriesPaths } from "./chart-scale";
 import { Table } from "./table";
 
@@ -11,8 +11,6 @@ export interface Series {
   tone: "accent" | "info" | "warn" | "bad";
   value(bucket: Bucket): number | null;
 }
-
-export type Bucket = Record<string, number | null> & { time: string; bucket_seconds: number };
 
 interface ChartProps {
   title: string;
@@ -30,7 +28,6 @@ const UNITS = {
   time: { value: format.milliseconds, axis: format.milliseconds, leastStep: 0.1 },
 };
 
-const DAY_SECONDS = 86_400;
 const TIP = { width: 168, lineHeight: 20, gap: 12 };
 
 export function column(key: string): Series["value"] {
@@ -41,18 +38,16 @@ function at(share: number): string {
   return `${rounded(share * 100)}%`;
 }
 
-function bucketName({ time, bucket_seconds }: Bucket): string {
-  return bucket_seconds < DAY_SECONDS ? format.minute(time) : format.day(time);
-}
-
 function TimeAxis({ buckets }: { buckets: Bucket[] }) {
-  const every = labelEvery(buckets.length);
+  const every = labelEvery(buckets.length, buckets[0]?.bucket_seconds ?? 1);
   // Labels fall on round times of the clock, where the buckets allow it.
   const isRound = ({ time, bucket_seconds }: Bucket): boolean =>
     (Date.parse(`${time.slice(0, 19)}Z`) / 1000) % (bucket_seconds * every) === 0;
   const first = Math.max(buckets.slice(0, every).findIndex(isRound), 0);
-  const label = ({ time }: Bucket): string =>
-    time.slice(11, 16) === "00:00" ? format.day(time) : time.slice(11, 16);
+  const label = ({ time }: Bucket): string => {
+    const clock = time.slice(11, 19);
+    return clock === "00:00:00" ? format.day(time) : clock.replace(/:00$/, "");
+  };
   return (
     <g class="time-axis">
       {buckets.map(
@@ -108,11 +103,11 @@ function Slot({ buckets, series, unit, bucket, index }: ChartProps & { bucket: B
   const strip = { x: at(index / buckets.length), width: at(1 / buckets.length), height: "100%" };
   const middle = (index + 0.5) / buckets.length;
   const left = middle < 0.35 ? TIP.gap : middle > 0.65 ? -TIP.width - TIP.gap : -TIP.width / 2;
-  const to = buckets[index + 1]?.time ?? view.get("to");
+
   return (
     <g class="slot">
       <rect class="strip" {...strip} />
-      <a href={view.here({ ...FIRST_PAGE, since: undefined, from: bucket.time, to })} tabindex={-1}>
+      <a href={narrowedTo(view, buckets, index)} tabindex={-1}>
         <rect {...strip} />
       </a>
       <svg class="tip" x={at(middle)} aria-hidden="true">
@@ -153,7 +148,7 @@ export function Chart(props: ChartProps) {
     <section class="card chart">
       <div class="card-head">
         <h2>{title}</h2>
-        {note}
+        <span>{note}</span>
         <ul class="legend">
           {series.map(({ title, tone }) => (
             <li class={tone}>{title}</li>

@@ -2,9 +2,10 @@
 import type { Child } from "hono/jsx";
 import type { QueryInput } from "../../../queries/parameters";
 import { counted, milliseconds, NONE, number, percent } from "../format";
-import type { View } from "../view";
+import { useView, type View } from "../view";
 import { Stat, Stats, type Trend } from "./blocks";
-import { type Bucket, Chart, column } from "./chart";
+import { type Bucket, loadBuckets, narrowedTo } from "./buckets";
+import { Chart, column } from "./chart";
 
 type Figure = "error_rate" | "p50_ms" | "p95_ms" | "apdex" | "requests";
 type Totals = Record<Figure, number | null> & { over_quota: number; approximate: boolean };
@@ -33,9 +34,17 @@ export async function totalsWithPast<Shape>(
 export async function loadTraffic(view: View, input: QueryInput = {}): Promise<Traffic> {
   const [[totals, before], buckets] = await Promise.all([
     totalsWithPast<Totals>(view, "overview", input),
-    view.rows<Bucket>("traffic", input),
+    loadBuckets(view, "traffic", input),
   ]);
   return { totals, before, buckets };
+}
+
+/** Offered when the requests fill little of the range, as they do on a first run. */
+function ZoomLink({ buckets }: { buckets: Bucket[] }) {
+  const first = buckets.findIndex(({ requests }) => requests);
+  const last = buckets.findLastIndex(({ requests }) => requests);
+  if (first < 0 || last - first + 1 > buckets.length / 4) return null;
+  return <a href={narrowedTo(useView(), buckets, first, last)}>Zoom in on the requests</a>;
 }
 
 export function TrafficFigures({ totals, before, buckets }: Traffic) {
@@ -69,6 +78,7 @@ export function TrafficFigures({ totals, before, buckets }: Traffic) {
       </Stats>
       <Chart
         title="Traffic"
+        note={<ZoomLink buckets={buckets} />}
         buckets={buckets}
         shape="bars"
         unit="count"

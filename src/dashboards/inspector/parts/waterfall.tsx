@@ -30,7 +30,7 @@ function StepRow({ step, scaleMs }: { step: Step; scaleMs: number }) {
   const width = Math.min(Math.max((duration_ms / scaleMs) * 100, 0.5), 100 - start);
   const details: [string, string][] = [
     ["name", name],
-    ...(message ? [["message", message] as [string, string]] : []),
+    ["message", message],
     ["started after", milliseconds(offset_ms)],
     ...Object.entries(data),
     ...Object.entries(tags),
@@ -52,7 +52,7 @@ function StepRow({ step, scaleMs }: { step: Step; scaleMs: number }) {
           </svg>
           <span class="step-time">{duration_ms > 0 && milliseconds(duration_ms)}</span>
         </summary>
-        <Facts facts={details} isCode />
+        <Facts facts={details.filter(([, value]) => value)} isCode />
       </details>
     </li>
   );
