@@ -93,6 +93,7 @@ export function createSite(config: Config, { base, report }: InspectorOptions): 
   for (const [path, load] of Object.entries(PAGES)) {
     app.get(path, async (context) => {
       const view = viewOf(context);
+      view.checkScope();
       const [page, navigation] = await Promise.all([load(view, nameOf(context)), loadNavigation(view)]);
       return show(context, view, page, navigation);
     });

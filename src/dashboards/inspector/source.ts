@@ -38,7 +38,7 @@ export class Source {
     this.#timeoutMs = config.inspector.timeout;
   }
 
-  run<Shape>(name: string, input: QueryInput): Promise<QueryResult<Shape>> {
+  async run<Shape>(name: string, input: QueryInput): Promise<QueryResult<Shape>> {
     const seconds = Math.ceil(this.#timeoutMs / 1000);
     return this.#read(runSavedQuery<Shape>(this.#store, this.catalog.get(name), input, seconds));
   }

@@ -94,8 +94,16 @@ export class View {
     return this.#scope;
   }
 
+  /**
+   * Call it before starting queries. A throw in the middle of starting several would leave the first ones'
+   * rejections unhandled, which ends the app.
+   */
+  checkScope(): void {
+    void this.scope;
+  }
+
   /** Runs a saved query within the scope, as far as the query has one. */
-  query<Shape = Row>(name: string, input: QueryInput = {}): Promise<QueryResult<Shape>> {
+  async query<Shape = Row>(name: string, input: QueryInput = {}): Promise<QueryResult<Shape>> {
     const accepted = [...RANGE_KEYS, ...this.source.catalog.get(name).parameters.map(({ name }) => name)];
     const scope = Object.entries(this.scope).filter(([key]) => accepted.includes(key));
     return this.source.run<Shape>(name, { ...Object.fromEntries(scope), ...input });

@@ -3,7 +3,7 @@ import { connect } from "node:http2";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { sendRaw } from "../../support/http.mjs";
 import { fixtureApp, sandbox } from "../../support/sandbox.mjs";
-import { eventually } from "../../support/wait.mjs";
+import { eventually, freePort } from "../../support/wait.mjs";
 import { basic, silentServer } from "./support.mjs";
 
 const HOST = fixtureApp("inspector/host.cjs");
@@ -54,6 +54,26 @@ describe("with a login", () => {
     await app.send("/own");
     await box.requests(1, "path = '/own'");
     await box.requests(1);
+  });
+
+  test("neither a wrong address nor a store that is down reaches the app, on any page", async () => {
+    const env = { REQHOUSE_CLICKHOUSE_URL: `http://127.0.0.1:${await freePort()}` };
+    const app = await sandbox({ config: MOUNTED, env }).startApp(HOST);
+    const pages = `/ /requests /requests/${"0".repeat(32)} /endpoints /endpoints/one /visitors /visitors/journey /queries
+    /exceptions /exceptions/one /logs /cache /calls /recorders/mail /saved/recent /saved/recent/csv /live`;
+    for (const page of pages.split(/\s+/)) {
+      const statusWith = async (more) =>
+        (await app.send(`/ops/inspect${page}?endpoint=/&name=a&user=1&${more}`, { headers })).status;
+      expect([
+        page,
+        await statusWith("since=soon"),
+        await statusWith("tz=Mars"),
+        await statusWith(""),
+      ]).toEqual([page, 400, 400, 503]);
+      expect([400, 503]).toContain(await statusWith("size=0&tab=x&sort=x&q=is:x"));
+    }
+    app.child.kill("SIGUSR2");
+    expect((await app.exited).code).toBe(0);
   });
 
   test("works over HTTP/2", async () => {

@@ -14,7 +14,7 @@ const FINER_BUCKETS = [
   { from: 3 * DAY_SECONDS, to: 7 * DAY_SECONDS, width: 10_800 },
 ];
 
-export function loadBuckets(view: View, name: string, input: QueryInput = {}): Promise<Bucket[]> {
+export async function loadBuckets(view: View, name: string, input: QueryInput = {}): Promise<Bucket[]> {
   const seconds = (view.scope.to - view.scope.from) / 1000;
   const bucket_seconds = FINER_BUCKETS.find(({ from, to }) => seconds > from && seconds <= to)?.width;
   return view.rows<Bucket>(name, { ...input, bucket_seconds });
