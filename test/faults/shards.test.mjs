@@ -30,3 +30,29 @@ test("one of two shards is down for a while, and each rejects a row", async () =
   await flush(box);
   expect(await counts(box)).toEqual({ requests: 7, endpoint_rollup: stored, service_rollup: stored });
 }, 300_000);
+
+test("one shard has rows without their rollups, and the other has neither", async () => {
+  const { shards, cluster, close } = await startShards();
+  onTestFinished(close);
+  const clickhouseUrl = `${shards[0].origin}/reqhouse`;
+  const box = sandbox({ config: { cluster }, env: { REQHOUSE_CLICKHOUSE_URL: clickhouseUrl } });
+  box.openStore({ clickhouseUrl, cluster });
+  const app = await box.startApp(fixtureApp("plain.cjs"));
+  await app.send("/first");
+  await expectCounted(box, 1);
+  const onFirstShard = async (sql) =>
+    (await fetch(`${shards[0].origin}/?database=reqhouse`, { method: "POST", body: sql })).text();
+  const feeds = async (verb) => {
+    for (const rollup of ["endpoint", "service"])
+      expect(await onFirstShard(`${verb} TABLE ${rollup}_rollup_feed`)).toBe("");
+  };
+
+  // Leaves what a server leaves that dies between the table and its views.
+  await feeds("DETACH");
+  await shards[1].kill();
+  await Promise.all(Array.from({ length: 60 }, () => app.send("/later")));
+  await eventually(() => app.stderr.includes("requests wait in the spool"));
+  await feeds("ATTACH");
+  await shards[1].start();
+  await expectCounted(box, 61);
+}, 300_000);

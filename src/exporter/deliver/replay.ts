@@ -53,12 +53,12 @@ export function unstoredRequests(store: TimedStore, rows: Buffer[]): Promise<Buf
 }
 
 /**
- * The request rows to send again. If the table has them all but the rollups do not add up, the server may have
+ * The request rows to send again. If the table has some but the rollups do not add up, a server may have
  * died between the two: the same insert then completes the rollups, and its token keeps it out of the table.
  */
 export async function requestsToResend(store: TimedStore, rows: Buffer[]): Promise<Buffer[]> {
   const missing = await unstoredRequests(store, rows);
-  return missing.length > 0 || (await rollupsAddUp(store, rows.map(keyOfRow))) ? missing : rows;
+  return missing.length === rows.length || (await rollupsAddUp(store, rows.map(keyOfRow))) ? missing : rows;
 }
 
 async function rollupsAddUp(store: TimedStore, keys: RowKey[]): Promise<boolean> {
