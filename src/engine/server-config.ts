@@ -12,9 +12,11 @@ export interface ServerSettings {
 /** ClickHouse's config and users, in one file. */
 export function serverConfig({ file, httpPort, memoryBytes, passwords }: ServerSettings): string {
   const share = (fraction: number): number => Math.floor(memoryBytes * fraction);
-  const spillToDisk = {
+  const withinCap = {
     max_bytes_before_external_group_by: share(1 / 4),
     max_bytes_before_external_sort: share(1 / 4),
+    // The default of 1 GB would leave every query one thread.
+    max_threads_min_free_memory_per_thread: 2 ** 28,
   };
   return element("clickhouse", {
     listen_host: "127.0.0.1",
@@ -25,7 +27,7 @@ export function serverConfig({ file, httpPort, memoryBytes, passwords }: ServerS
     max_server_memory_usage: memoryBytes,
     mark_cache_size: share(1 / 16),
     users_config: file,
-    profiles: { default: spillToDisk, reader: { ...spillToDisk, readonly: 2 } },
+    profiles: { default: withinCap, reader: { ...withinCap, readonly: 2 } },
     quotas: { default: {} },
     users: {
       // The engine logs itself in as `default` with no password, so any local user can: it may read nothing.
