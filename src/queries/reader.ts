@@ -21,10 +21,8 @@ export interface QueryResult<Shape = Row> {
 export interface ReadOptions {
   params?: Record<string, unknown> | undefined;
   zone?: string | undefined;
-  timeoutSeconds?: number | undefined;
 }
 
-const DEFAULT_TIMEOUT_SECONDS = 120;
 const STRING_OR_LONG_INTEGER = /"(?:[^"\\]+|\\.)*"|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
 
 const readonlyLevels = new WeakMap<ClickHouseClient, number>();
@@ -69,13 +67,13 @@ function converterFor(type: string, zone: string): (value: unknown) => unknown {
 }
 
 async function read<Shape>(store: Store, sql: string, options: ReadOptions): Promise<QueryResult<Shape>> {
-  const { params, zone = "UTC", timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = options;
+  const { params, zone = "UTC" } = options;
   const { reader } = await store.server();
   const answer = await reader.query({
     query: sql,
     query_params: params,
     format: "JSONCompact",
-    clickhouse_settings: await settingsFor(reader, timeoutSeconds),
+    clickhouse_settings: await settingsFor(reader, store.readTimeoutSeconds),
   });
   const { meta: columns, data } = parseExactly<{ meta: Column[]; data: unknown[][] }>(await answer.text());
   const converters = columns.map(({ name, type }) => ({ name, convert: converterFor(type, zone) }));

@@ -12,14 +12,13 @@ export async function runSavedQuery<Shape = Row>(
   store: Store,
   query: SavedQuery,
   input: QueryInput,
-  timeoutSeconds?: number,
 ): Promise<QueryResult<Shape>> {
   const bound = bindParameters(query, input);
   try {
-    return await readRows<Shape>(store, query.sql, { ...bound, timeoutSeconds });
+    return await readRows<Shape>(store, query.sql, bound);
   } catch (error) {
     if (errorCode((error as Error).cause) !== RAISED_BY_THROW_IF) throw error;
-    const [reason] = describeError(error).split(/: (?:while executing|In scope)/);
-    throw new UsageError(`the query "${query.name}": ${reason}`, { cause: error });
+    const [reason = ""] = describeError(error).split(/: (?:while executing|In scope)/);
+    throw new UsageError(reason, { cause: error });
   }
 }

@@ -51,14 +51,24 @@ export class ByteWriter {
 
   /** UTF-8, in which a lone surrogate becomes U+FFFD. */
   string(value: string): void {
-    if (value.length < 48 && this.#shortAscii(value)) return;
+    if (value.length < 24 && this.#shortAscii(value)) return;
+    if (value.length < ONE_BYTE_LENGTH && this.#withOneByteLength(value)) return;
     const size = Buffer.byteLength(value);
     this.varint(size);
     this.#reserve(size);
     this.length += this.buffer.write(value, this.length);
   }
 
-  /** Most values are short, and a loop beats the two native calls. */
+  #withOneByteLength(value: string): boolean {
+    this.#reserve(value.length * 3 + 1);
+    const size = this.buffer.write(value, this.length + 1);
+    if (size >= ONE_BYTE_LENGTH) return false;
+    this.buffer[this.length] = size;
+    this.length += size + 1;
+    return true;
+  }
+
+  /** Most values are short, and a loop beats a native call. */
   #shortAscii(value: string): boolean {
     this.#reserve(value.length + 1);
     const { buffer } = this;
@@ -95,11 +105,21 @@ export const uint64: ColumnCodec<number> = {
   },
 };
 
+/** Of up to eight digits, in either case. */
+function hexValue(text: string, start: number, end: number): number {
+  let value = 0;
+  for (let at = start; at < end && at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    value = (value << 4) | ((code & 0xf) + (code > 0x39 ? 9 : 0));
+  }
+  return value;
+}
+
 /** A UInt64 from 16 hex digits; `""` is 0. */
 export const hex64: ColumnCodec<string> = {
   write(out, value) {
-    out.integer(Number.parseInt(value.slice(8, 16), 16), 4);
-    out.integer(Number.parseInt(value.slice(0, 8), 16), 4);
+    out.integer(hexValue(value, 8, 16), 4);
+    out.integer(hexValue(value, 0, 8), 4);
   },
 };
 
@@ -107,8 +127,7 @@ export const hex64: ColumnCodec<string> = {
 export const hexBytes: ColumnCodec<string> = {
   write(out, value) {
     out.varint(value.length >> 1);
-    for (let at = 0; at + 1 < value.length; at += 2)
-      out.integer(Number.parseInt(value.slice(at, at + 2), 16), 1);
+    for (let at = 0; at + 1 < value.length; at += 2) out.integer(hexValue(value, at, at + 2), 1);
   },
 };
 
@@ -140,12 +159,22 @@ export function defineTable<Row>(
   codecs: { [Column in keyof Row]: ColumnCodec<Row[Column]> },
 ): Table<Row> {
   const columns = Object.keys(codecs) as (keyof Row & string)[];
-  const writers = columns.map((column) => ({ column, codec: codecs[column] }));
+  const writers = columns.map((column) => codecs[column] as ColumnCodec<unknown>);
   return {
     name,
     columns,
     write(out, row) {
-      for (const { column, codec } of writers) codec.write(out, row[column]);
+      let at = 0;
+      // V8 reads the properties that `for…in` yields by position, several times as fast as by name.
+      for (const column in row) {
+        if (column !== columns[at]) break;
+        const value = row[column];
+        const codec = writers[at++];
+        if (codec === string) out.string(value as string);
+        else codec?.write(out, value);
+      }
+      // Only for a row whose keys are in another order.
+      for (; at < columns.length; at++) writers[at]?.write(out, row[columns[at] as keyof Row]);
     },
   };
 }
@@ -154,7 +183,7 @@ export function defineTable<Row>(
 export class ChunkBuilder<Row> {
   readonly #table: Table<Row>;
   readonly #out = new ByteWriter();
-  readonly #offsets: number[] = [];
+  #offsets: number[] = [];
 
   constructor(table: Table<Row>) {
     this.#table = table;
@@ -178,6 +207,12 @@ export class ChunkBuilder<Row> {
       throw error;
     }
     this.#offsets.push(start);
+  }
+
+  /** Keeps the memory for the next rows, so a chunk that was built before is no longer valid. */
+  clear(): void {
+    this.#out.length = 0;
+    this.#offsets = [];
   }
 
   build(): Chunk {

@@ -15,6 +15,8 @@ export const INSERT_SETTINGS: ClickHouseSettings = {
   distributed_foreground_insert: 1,
   deduplicate_blocks_in_dependent_materialized_views: 1,
   max_partitions_per_insert_block: "0",
+  // A batch holds nothing to merge, and looking for it costs a third of the insert.
+  optimize_on_insert: 0,
 };
 
 const UNKNOWN_TABLE = "60";
@@ -24,9 +26,12 @@ const UNKNOWN_DATABASE = "81";
 export class Store {
   readonly connection: Connection;
   readonly layout: Layout;
+  /** How long the server may work on one question. */
+  readonly readTimeoutSeconds: number;
   #migrated: { server: Server; versions: Promise<number[]> } | undefined;
 
-  constructor(config: StoreConfig) {
+  constructor(config: StoreConfig, readTimeoutSeconds = 120) {
+    this.readTimeoutSeconds = readTimeoutSeconds;
     this.connection = new Connection(config);
     this.layout = new Layout(config.clickhouseUrl?.database ?? DEFAULT_DATABASE, config.cluster);
   }

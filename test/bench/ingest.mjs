@@ -47,7 +47,8 @@ function finishedSpans(service) {
       "http.route": route || undefined,
       "http.response.status_code": status,
     };
-    const startTime = Date.now() - 60_000;
+    // An SDK exports a span as it ends. These are made beforehand, and must not look like a replay of old ones.
+    const startTime = Date.now() + 60_000;
     const span = tracer.startSpan(`${method} ${route}`, { kind: SpanKind.SERVER, attributes, startTime });
     span.end(startTime + durationMs);
     return span;

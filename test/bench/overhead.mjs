@@ -68,7 +68,7 @@ async function measure(name, tool, { requests, warmUp, count, rate, env, rowChec
   return {
     cpuUs: (after.cpuUs - before.cpuUs) / count,
     p99: rate ? quantile(latencies, 0.99) : 0,
-    rssMb: after.rss / 2 ** 20,
+    rssMb: median(after.rssSamples) / 2 ** 20,
     listenMs: app.listenMs,
     engineCpuUs: (engineAfter.cpuUs - engineBefore.cpuUs) / count,
     engineRssMb: engineAfter.rss / 2 ** 20,

@@ -49,7 +49,7 @@ export function soak({ minutes }) {
       samples.push({
         minute: Math.floor((step * STEP_SECONDS) / 60),
         isUp,
-        mb: (await app.usage()).rss / 2 ** 20,
+        mb: median((await app.usage()).rssSamples) / 2 ** 20,
       });
     }
     await eventually(

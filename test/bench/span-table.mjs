@@ -28,9 +28,14 @@ const text = (column, key = column) => ({
 });
 const number = (column, key, type = "UInt32") => ({
   ...text(column, key),
+  write: `if(${column} = 0, '', toString(${column}))`,
   read: (value) => `to${type}OrZero(${value})`,
 });
-const flag = (column) => ({ ...text(column), read: (value) => `${value} = 'true'` });
+const flag = (column) => ({
+  ...text(column),
+  write: `if(${column}, 'true', '')`,
+  read: (value) => `${value} = 'true'`,
+});
 const list = (column) => ({
   column,
   key: column,
@@ -75,7 +80,7 @@ export const copyToSpans = (requests, spans, where) => `INSERT INTO ${spans} SEL
     if(trace_id = id, '', lower(hex(sipHash64(id)))),
     trimRight(concat(method, ' ', route)), 'Server', service,
     map('service.version', release, 'deployment.environment.name', environment, 'host.name', hostname),
-    mapFilter((key, value) -> value NOT IN ('', '0', 'false'), mapConcat(
+    mapFilter((key, value) -> value != '', mapConcat(
         map(${ATTRIBUTES.map(({ key, write }) => `'${key}', ${write}`).join(", ")}),
         CAST(traits, 'Map(String, String)'), CAST(params, 'Map(String, String)'))),
     toUInt64(round(assumeNotNull(duration_ms) * 1000)) * 1000,
@@ -107,7 +112,6 @@ export const spanViews = (database, original) => {
       FROM ${database}.spans`,
     `CREATE OR REPLACE VIEW ${database}.endpoint_stats AS ${stats}`,
     `CREATE OR REPLACE VIEW ${database}.service_stats AS ${stats}`,
-    `CREATE OR REPLACE VIEW ${database}.rolled_up_range AS SELECT ${FROM} AS starts, ${TO} AS ends`,
     `CREATE OR REPLACE VIEW ${database}.visits AS SELECT timestamp, service, environment, label AS resource_type,
         captures[1] AS resource_id, 'visitor' AS visitor_type, visitor_id
       FROM ${database}.requests WHERE label = 'product' AND NOT is_bot AND status < 400`,

@@ -22,7 +22,7 @@ export async function withEngine({ keptDir, memory }, work) {
     return await work({ dir, store, urlOf });
   } finally {
     await stopEngine(dir);
-    if (!keptDir) rmSync(dir, { recursive: true, force: true });
+    if (!keptDir) rmSync(dir, { recursive: true, force: true, maxRetries: 10 });
   }
 }
 

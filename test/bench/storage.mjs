@@ -12,7 +12,7 @@ import { withEngine } from "./stage.mjs";
 const catalog = new Catalog();
 
 /** The span table holds server spans only, so questions about entries, events or the pipeline are not asked. */
-const READS_REQUESTS = /FROM (requests|endpoint_stats|service_stats|visits)\b/;
+const READS_REQUESTS = /FROM (requests|request_rows|endpoint_stats|service_stats|visits)\b/;
 const ABOUT_ENTRIES = [
   "cache",
   "exceptions",
@@ -107,7 +107,7 @@ async function compareGrowth(stores, urls, rounds) {
     questions[size] = {
       Overview: () => ask(writer, "overview", input),
       "One request by id": () => ask(writer, "request", input),
-      "One resource's counter": () => timed(() => visits.counts("product", ["100"])),
+      "One resource's counter": () => timed(() => visits.counts({ type: "product", id: [100] })),
     };
   }
   const lines = [];

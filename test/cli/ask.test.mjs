@@ -121,7 +121,7 @@ test.each([
   [["query", "endpoints", "--tz", "Mars/Base"], 'unknown time zone "Mars/Base"'],
   [["query", "endpoints", "--format", "xml"], "table, json, csv"],
   [["query", "by-user"], 'needs the parameter "user"'],
-  [["query", "request", "--id", "7"], 'the query "request": a request id is 32 hexadecimal digits\n'],
+  [["query", "request", "--id", "7"], "reqhouse: a request id is 32 hexadecimal digits\n"],
   [["sql"], "missing required argument"],
 ])("%j is wrong usage", async (args, message) => {
   const { code, stdout, stderr } = await box.cli(args);

@@ -32,9 +32,9 @@ export async function startShards() {
         timezone: "Asia/Tokyo",
         remote_servers: { pair: { shard } },
         users_config: file,
-        profiles: { default: {} },
+        profiles: { default: {}, strict: { readonly: 1 } },
         quotas: { default: {} },
-        users: { default: user },
+        users: { default: user, viewer: { ...user, profile: "strict" } },
       }),
     );
     let child;

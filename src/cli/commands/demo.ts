@@ -45,18 +45,20 @@ async function printReports(store: Store): Promise<void> {
   }
 }
 
-async function showInspector(config: Config): Promise<void> {
+async function showInspector(config: Config, startedAt: Date): Promise<void> {
   const {
     serveInspector,
   }: typeof import("../../dashboards/inspector/serve") = require("../../dashboards/inspector/serve");
   const { url } = await serveInspector(config).catch(() => serveInspector(config, { port: 0 }));
-  say(`The inspector is at ${url}?since=15m (Ctrl-C ends it)`);
+  const range = `from=${startedAt.toISOString()}&to=${new Date().toISOString()}`;
+  say(`The inspector is at ${url}?${range} (Ctrl-C ends it)`);
 }
 
 export function demoCommand(): Command {
   return new Command("demo")
     .description("record a small shop's traffic and print reports; on a terminal, then serve the inspector")
     .action(async () => {
+      const startedAt = new Date();
       const config = demoConfig();
       await holdingProcess(stopEngine(config.dir));
       rmSync(config.dir, { recursive: true, force: true });
@@ -69,6 +71,6 @@ export function demoCommand(): Command {
       });
       say("");
       say(`Ask more with: REQHOUSE_DIR=${DEMO_DIR} npx reqhouse query`);
-      if (process.stdout.isTTY) await showInspector(config);
+      if (process.stdout.isTTY) await showInspector(config, startedAt);
     });
 }

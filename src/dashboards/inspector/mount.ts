@@ -8,7 +8,7 @@ import type { Config } from "../../config/schema";
  */
 export function mountInspector(
   config: Config,
-  report: (error: unknown) => void = () => undefined,
+  report: (error: unknown) => void,
 ): ((request: IncomingMessage, response: ServerResponse) => boolean) | undefined {
   const base = config.inspector.path;
   if (base === undefined) return undefined;

@@ -16,7 +16,6 @@ import { runSavedQuery } from "../../queries/run";
 /** Lets the server's own time limit speak first. */
 const GRACE_MS = 2000;
 const TIMEOUT_EXCEEDED = "159";
-const THROW_IF = "395";
 
 export class ReadFailure extends Error {
   readonly kind: "down" | "slow" | "failed";
@@ -34,13 +33,12 @@ export class Source {
 
   constructor(config: Config) {
     this.catalog = new Catalog(config.queriesDir);
-    this.#store = new Store(config);
     this.#timeoutMs = config.inspector.timeout;
+    this.#store = new Store(config, Math.ceil(this.#timeoutMs / 1000));
   }
 
   async run<Shape>(name: string, input: QueryInput): Promise<QueryResult<Shape>> {
-    const seconds = Math.ceil(this.#timeoutMs / 1000);
-    return this.#read(runSavedQuery<Shape>(this.#store, this.catalog.get(name), input, seconds));
+    return this.#read(runSavedQuery<Shape>(this.#store, this.catalog.get(name), input));
   }
 
   find(filter: RequestFilter): Promise<RequestPage> {
@@ -81,8 +79,6 @@ export class Source {
     if (error instanceof UsageError) return error;
     const code = errorCode(error.cause);
     if (code === TIMEOUT_EXCEEDED) return this.#tooSlow();
-    // That is how a saved query refuses its parameters.
-    if (code === THROW_IF) return new UsageError(error.message.replace(/: (while|In scope) .*/, ""));
     const isAboutQuery = /^\d+$/.test(code) && !error.message.includes(this.#store.connection.label);
     return new ReadFailure(isAboutQuery ? "failed" : "down", error.message);
   }

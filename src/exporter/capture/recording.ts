@@ -15,6 +15,7 @@ import { applyOutcome, type Exchange } from "./protocols/exchange";
 import { Http1Exchange } from "./protocols/http1";
 import { RequestState } from "./request-state";
 import { Tracing } from "./tracing";
+import { WorkQueue } from "./work-queue";
 
 const ADMISSION = Symbol("reqhouse.admission");
 
@@ -29,6 +30,8 @@ export class Recording {
   readonly map: Mapper;
   readonly #tracing: Tracing;
   readonly #features: Feature[];
+  readonly #eventListeners: Feature[];
+  readonly #unmapped = new WorkQueue<RequestFacts>((facts) => this.#record(facts));
   readonly #open = new Map<RequestState, Exchange>();
 
   constructor(config: Config, identity: Identity, factories: FeatureFactory[]) {
@@ -43,9 +46,11 @@ export class Recording {
     });
     const setup = { config, identity, tracing: this.#tracing, delivery: this.delivery };
     this.#features = factories.flatMap((factory) => guard(() => factory(setup)) ?? []);
+    this.#eventListeners = this.#features.filter(({ onEvent }) => onEvent);
 
     const finishAll = (): void => {
       for (const state of this.#open.keys()) this.#finish(state, true);
+      this.#unmapped.drain();
     };
     if (this.delivery) this.delivery.beforeProcessEnd(finishAll);
     else process.prependListener("exit", finishAll);
@@ -103,15 +108,29 @@ export class Recording {
       facts.durationMs = state.elapsedMs();
       applyOutcome(facts, exchange.outcome(), isProcessEnding);
       for (const feature of this.#features) guard(() => feature.onFinish?.(state));
-      state.isFinished = true;
-      const event = this.map(facts);
-      if (!event) return;
-      this.delivery?.record(event);
-      if (event.request) for (const feature of this.#features) guard(() => feature.onEvent?.(state, event));
     } catch (error) {
+      this.#countFailure(error);
+      return;
+    } finally {
       state.isFinished = true;
-      this.delivery?.countLoss("mapping_failed");
-      report(error);
     }
+    if (this.#eventListeners.length === 0) this.#unmapped.add(facts);
+    else this.#record(facts, state);
+  }
+
+  #record(facts: RequestFacts, state?: RequestState): void {
+    try {
+      const event = this.map(facts);
+      if (event) this.delivery?.record(event);
+      if (!state || !event?.request) return;
+      for (const feature of this.#eventListeners) guard(() => feature.onEvent?.(state, event));
+    } catch (error) {
+      this.#countFailure(error);
+    }
+  }
+
+  #countFailure(error: unknown): void {
+    this.delivery?.countLoss("mapping_failed");
+    report(error);
   }
 }

@@ -53,7 +53,9 @@ export class RequestState {
   noteThrown(error: unknown): void {
     this.thrown ??= [];
     if (this.thrown.length >= MAX_THROWN || this.thrown.some((known) => known.error === error)) return;
-    this.thrown.push({ error, offsetMs: this.elapsedMs() });
+    const thrown = { error, offsetMs: this.elapsedMs() };
+    this.thrown.push(thrown);
+    if (this.isFinished) RequestState.onLateThrow?.(this, thrown);
   }
 
   /** A feature's own data for this request, made on first use. `create` is also its key, so keep it constant. */

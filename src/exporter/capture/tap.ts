@@ -9,8 +9,9 @@ export function wrapMethod<Self>(
   wrap: (original: Method<Self>) => Method<Self>,
 ): void {
   const own = Object.getOwnPropertyDescriptor(target, name);
+  const parent = Object.getPrototypeOf(target);
   function inherited(this: Self, ...args: unknown[]): unknown {
-    return Object.getPrototypeOf(target)[name].apply(this, args);
+    return parent[name].apply(this, args);
   }
   const value = wrap(own ? Reflect.get(target, name) : inherited);
   Object.defineProperty(target, name, {

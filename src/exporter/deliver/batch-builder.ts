@@ -30,6 +30,13 @@ export class BatchBuilder {
     this.byteLength += builder.byteLength - before;
   }
 
+  /** Overwrites the chunks that were built before. */
+  clear(): void {
+    for (const builder of this.#builders.values()) builder.clear();
+    this.requestCount = 0;
+    this.byteLength = 0;
+  }
+
   build(): Chunk[] {
     return [...this.#builders.values()]
       .filter(({ rowCount }) => rowCount > 0)

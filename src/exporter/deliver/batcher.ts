@@ -15,7 +15,7 @@ export class Batcher {
   readonly #spool: Spool;
   readonly #origin: Origin;
   readonly #losses = new LossTally();
-  #batch = new BatchBuilder();
+  readonly #batch = new BatchBuilder();
 
   constructor(spool: Spool, origin: Origin) {
     this.#spool = spool;
@@ -50,7 +50,7 @@ export class Batcher {
   #sealRows(): void {
     if (this.#batch.byteLength === 0) return;
     const batch = sealBatch(this.#origin, this.#batch.build());
-    this.#batch = new BatchBuilder();
+    this.#batch.clear();
     const refusal = this.#spool.put(batch);
     if (!refusal) return;
     this.countLoss(refusal, batch.label.requests);

@@ -25,7 +25,7 @@ export class DiskSpool {
   readonly #dir: string;
   readonly #folder: string;
   readonly #maxSize: number;
-  /** The ids of batches that this process has written since it last packed a shipment. */
+  /** The ids of batches that this process has written and not yet packed. */
   readonly #fresh = new Set<string>();
   #lastTaken: string | undefined;
 
@@ -83,8 +83,9 @@ export class DiskSpool {
   }
 
   #pack(loose: SpoolItem[]): SpoolItem | undefined {
-    this.#fresh.clear();
-    return loose.length > 0 ? pack(this.#folder, firstShipment(loose)) : undefined;
+    const members = firstShipment(loose);
+    for (const { id } of members) this.#fresh.delete(id);
+    return members.length > 0 ? pack(this.#folder, members) : undefined;
   }
 
   #recover(): SpoolItem[] {

@@ -12,6 +12,8 @@ export interface Client {
 }
 
 const MAX_HOPS = 32;
+const CACHED_ADDRESSES = 1000;
+const LONGEST_CLAIM = 100;
 /** Stands in for a peer on a Unix socket, which is as local as a peer can be. */
 const LOOPBACK = "127.0.0.1";
 
@@ -45,14 +47,15 @@ export function clientResolver(isTrusted: Config["trustProxy"]): (facts: Request
   const describePeer = memoize((peer): Client => {
     const ip = canonicalAddress(peer);
     return { ip, viaProxy: isTrusted(ip || LOOPBACK, 0) };
-  }, 1000);
+  }, CACHED_ADDRESSES);
+  const canonicalClaim = memoize(canonicalAddress, CACHED_ADDRESSES);
   return (facts) => {
     const peer = describePeer(facts.peerAddress);
     if (!peer.viaProxy) return peer;
     const chain = forwardedChain(facts);
     let { ip } = peer;
     for (let hop = 1; hop <= MAX_HOPS; hop++) {
-      const claimed = canonicalAddress(chain.pop() ?? "");
+      const claimed = canonicalClaim((chain.pop() ?? "").slice(0, LONGEST_CLAIM));
       if (claimed === "") break;
       ip = claimed;
       if (chain.length === 0 || !isTrusted(ip, hop)) break;

@@ -1,7 +1,7 @@
 // We only observe, so an oversized value is cut and marked, never refused. docs/schema.md lists the limits.
 import type { RequestRow } from "../../schema/tables";
 import type { RequestFacts, TextMap } from "./facts";
-import { cut, emptyTextMap } from "./text";
+import { cut, emptyTextMap, NO_TEXTS } from "./text";
 
 export const LIMITS = { target: 4096, userAgent: 512, name: 256, value: 1024, mapEntries: 64 } as const;
 
@@ -17,6 +17,7 @@ export function limitMap(
   map: Readonly<TextMap>,
   valueLimit: number = LIMITS.value,
 ): Readonly<TextMap> {
+  if (map === NO_TEXTS) return map;
   const keys = Object.keys(map);
   const fits = (key: string): boolean => key.length <= LIMITS.name && (map[key] ?? "").length <= valueLimit;
   if (keys.length <= LIMITS.mapEntries && keys.every(fits)) return map;

@@ -6,6 +6,8 @@ import { removeAddressCopies } from "./address-copies";
 import type { Client } from "./client-address";
 import { countryFinder } from "./country";
 import type { RequestFacts } from "./facts";
+import { LIMITS } from "./limits";
+import { memoize } from "./memo";
 import { secretNameTest } from "./redaction/names";
 import { REDACTED } from "./secrets";
 import { emptyTextMap, fromWire, NO_TEXTS } from "./text";
@@ -33,9 +35,19 @@ export function keptAddress({ visitors }: Pick<Config, "visitors">, ip: string):
 /** Marks a `visitorToken` that the client neither sent nor was given: only its address suggests it. */
 export const PRESUMED = "?";
 
+/** A visitor's requests come in runs, so most need no hashing. */
+const latestAt = memoize((): { userAgent?: string; digest: string } => ({ digest: "" }), 1000);
+
 /** From the whole address, so that visitors stay distinct however little of it is stored. */
 export function addressDigest(facts: RequestFacts, ip: string): string {
-  return visitorDigest(`${ip} ${facts.header("user-agent")}`);
+  const userAgent = facts.header("user-agent");
+  if (userAgent.length > LIMITS.userAgent) return visitorDigest(`${ip} ${userAgent}`);
+  const latest = latestAt(ip);
+  if (latest.userAgent !== userAgent) {
+    latest.userAgent = userAgent;
+    latest.digest = visitorDigest(`${ip} ${userAgent}`);
+  }
+  return latest.digest;
 }
 
 export function identifyVisitor(config: Config, facts: RequestFacts, ip: string): VisitorIdentity {

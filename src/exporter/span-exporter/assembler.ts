@@ -95,8 +95,8 @@ export class Assembler {
     const nodes = this.#tree.take(node.key).sort((a, b) => a.startMs - b.startMs);
     this.#absorbInner(request, nodes);
     for (const { operation, startMs } of nodes) operation?.(facts, Math.max(0, startMs - node.startMs));
-    const exceptions = [node, ...nodes].flatMap((each) => each.exceptions);
-    if (this.#exceptions) recordExceptions(this.#exceptions, facts, exceptions);
+    const exceptions = node.exceptions.concat(nodes.flatMap((each) => each.exceptions));
+    if (this.#exceptions && exceptions.length > 0) recordExceptions(this.#exceptions, facts, exceptions);
     this.#recorders.finish(facts);
     if (this.#tree.wasCut(node.key)) facts.markTruncated("spans");
   }

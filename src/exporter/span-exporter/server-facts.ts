@@ -9,6 +9,18 @@ import { RequestFacts } from "../map/facts";
 import type { ExportedSpan } from "./exported-span";
 
 const REQUEST_HEADER = "http.request.header.";
+const BODY_SIZE = {
+  request: [
+    "http.request.body.size",
+    "http.request_content_length",
+    "http.request_content_length_uncompressed",
+  ],
+  response: [
+    "http.response.body.size",
+    "http.response_content_length",
+    "http.response_content_length_uncompressed",
+  ],
+} as const;
 
 export function isRequestSpan({ kind, attributes }: ExportedSpan): boolean {
   return kind === SpanKind.SERVER && methodOf(attributes as Attributes) !== "";
@@ -36,9 +48,9 @@ function headersOf(attributes: Attributes, urlAuthority: string): IncomingHttpHe
   headers["user-agent"] = userAgentOf(attributes);
   // The instrumentation takes the client from this header unchecked; given back as a claim, `trustProxy` judges it.
   headers["x-forwarded-for"] = textOf(attributes, "client.address", "http.client_ip");
-  for (const [key, value] of Object.entries(attributes)) {
+  for (const key in attributes) {
     if (!key.startsWith(REQUEST_HEADER)) continue;
-    headers[key.slice(REQUEST_HEADER.length).replaceAll("_", "-")] = [value].flat().join(", ");
+    headers[key.slice(REQUEST_HEADER.length).replaceAll("_", "-")] = [attributes[key]].flat().join(", ");
   }
   return headers;
 }
@@ -47,10 +59,6 @@ function targetOf(attributes: Attributes): string {
   const path = textOf(attributes, "url.path");
   const query = textOf(attributes, "url.query").replace(/^\?/, "");
   return textOf(attributes, "http.target") || (path && query ? `${path}?${query}` : path);
-}
-
-function responseHeader(attributes: Attributes, name: string): string {
-  return textOf(attributes, `http.response.header.${name}`, `http.response.header.${name.replace("-", "_")}`);
 }
 
 /** The same span always gives the same request id. */
@@ -81,16 +89,21 @@ export function serverFacts(span: ExportedSpan, fallback: Identity): RequestFact
   facts.route = textOf(attributes, "http.route");
   facts.status = Number(statusOf(attributes)) || (span.status.code === SpanStatusCode.ERROR ? 500 : 0);
   facts.userId = textOf(attributes, "user.id", "enduser.id");
-  facts.responseType = responseHeader(attributes, "content-type");
+  facts.responseType = textOf(
+    attributes,
+    "http.response.header.content-type",
+    "http.response.header.content_type",
+  );
   facts.longLived = facts.status === 101 || /^text\/event-stream/i.test(facts.responseType);
   facts.requestBytes = declaredBytes(bodySize(attributes, "request") || facts.header("content-length"));
   facts.responseBytes = declaredBytes(
-    bodySize(attributes, "response") || responseHeader(attributes, "content-length"),
+    bodySize(attributes, "response") ||
+      textOf(attributes, "http.response.header.content-length", "http.response.header.content_length"),
   );
   return facts;
 }
 
 function bodySize(attributes: Attributes, side: "request" | "response"): string {
-  const old = `http.${side}_content_length`;
-  return textOf(attributes, `http.${side}.body.size`, old, `${old}_uncompressed`);
+  const names: readonly [string, string, string] = BODY_SIZE[side];
+  return textOf(attributes, ...names);
 }

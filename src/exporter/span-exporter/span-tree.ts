@@ -35,6 +35,7 @@ export class SpanTree {
 
   /** All that is below a span, each parent before its children. */
   below(key: string): SpanNode[] {
+    if (!this.#children.has(key)) return [];
     // A set, so that parents that form a ring end the walk too.
     const nodes = new Set(this.#children.get(key)?.values());
     for (const node of nodes)

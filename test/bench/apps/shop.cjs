@@ -33,13 +33,17 @@ if (BENCH_POSTGRES) {
   });
 }
 
+// Resident memory rises and falls with garbage collection, so one reading says little.
+const rssSamples = [];
+setInterval(() => rssSamples.push(process.memoryUsage.rss()), 100);
+
 process.on("message", async () => {
   await globalThis.flushTelemetry?.();
   const { user, system } = process.cpuUsage();
   const counted = swaggerStats ? swaggerStats.getCoreStats().all.responses : logged;
   process.send({
     cpuUs: user + system,
-    rss: process.memoryUsage.rss(),
+    rssSamples: rssSamples.splice(0),
     counted: counted || globalThis.serverSpans,
   });
 });

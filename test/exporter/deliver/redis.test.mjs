@@ -96,7 +96,7 @@ test("a pushed request gets the labels, tags and redaction of any other, and cou
   expect(Number.parseInt(row.id.slice(0, 16), 16)).toBe(startedAt);
   expect(Number.parseInt(twin.id.slice(0, 16), 16)).toBe(Number.parseInt(twins[0], 10));
   expect(twin.duration_ms).toBe(null);
-  expect(await box.sql("SELECT value FROM retention_settings WHERE setting = 'requests'")).toEqual([
+  expect(await box.sql("SELECT value FROM retention_settings FINAL WHERE setting = 'requests'")).toEqual([
     { value: "7776000000" },
   ]);
   await worker.stop();

@@ -1,10 +1,11 @@
 import { IncomingMessage, type ServerResponse } from "node:http";
 import { createNoopMeter, SpanKind, type TracerProvider } from "@opentelemetry/api";
 import { HttpInstrumentation } from "@opentelemetry/instrumentation-http";
+import { guard } from "../../report";
 import type { RequestState } from "../request-state";
 import { appRegistry } from "./app-sdk";
 
-type Emit = (event: "request", request: IncomingMessage, response: ServerResponse) => void;
+type Emit = (event: "request", request: Partial<IncomingMessage>, response: ServerResponse) => void;
 
 /** Applies the standard instrumentation to a stand-in for `http`, so that it observes and the app's handler stays out of it. */
 function instrumentedEmit(provider: TracerProvider): Emit {
@@ -25,6 +26,23 @@ function instrumentedEmit(provider: TracerProvider): Emit {
   return standIn.Server.prototype.emit;
 }
 
+/** The instrumentation believes any forwarding header, and spends a quarter of its time on them. The map judges those. */
+function withoutProxyHeaders({
+  method,
+  url,
+  httpVersion,
+  socket,
+  headers,
+}: IncomingMessage): Partial<IncomingMessage> {
+  return {
+    method,
+    url,
+    httpVersion,
+    socket,
+    headers: { host: headers.host, "user-agent": headers["user-agent"] },
+  };
+}
+
 /** Gives the function that starts the current request's server span. */
 export function serverSpanStarter(provider: TracerProvider): (state: RequestState) => void {
   const emit = instrumentedEmit(provider);
@@ -36,11 +54,7 @@ export function serverSpanStarter(provider: TracerProvider): (state: RequestStat
       // Its listener must not be the one that makes Node warn of a leak.
       const maxListeners = response.getMaxListeners();
       if (maxListeners > 0) response.setMaxListeners(maxListeners + 1);
-      try {
-        emit("request", request, response);
-      } catch {
-        // It cannot parse every header that clients send.
-      }
+      guard(() => emit("request", withoutProxyHeaders(request), response));
     }
     if (!state.span) tracer.startSpan(state.facts.method, { kind: SpanKind.SERVER });
   };

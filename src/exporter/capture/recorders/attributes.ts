@@ -6,9 +6,9 @@ export const CACHE_READS = "reqhouse.cache.reads";
 export const CACHE_HITS = "reqhouse.cache.hits";
 
 /** An attribute by its stable name, else by its older ones; "" if there is none. */
-export function textOf(attributes: Attributes, ...names: string[]): string {
-  for (const name of names) if (attributes[name] != null) return String(attributes[name]);
-  return "";
+export function textOf(attributes: Attributes, name: string, older?: string, oldest?: string): string {
+  const value = attributes[name] ?? (older && attributes[older]) ?? (oldest && attributes[oldest]);
+  return typeof value === "string" ? value : String(value ?? "");
 }
 
 /** The names that instrumentations of query builders and mappers use. */

@@ -1,14 +1,12 @@
-import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import http2 from "node:http2";
 import https from "node:https";
 import { connect } from "node:net";
-import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import WebSocket from "ws";
+import { makeCertificate } from "../../../support/certificate.mjs";
 import { sendRaw } from "../../../support/http.mjs";
-import { systemProgram } from "../../../support/programs.mjs";
 import { fixtureApp, suiteSandbox } from "../../../support/sandbox.mjs";
 import { eventually } from "../../../support/wait.mjs";
 
@@ -19,10 +17,7 @@ let ports;
 let ca;
 
 beforeAll(async () => {
-  const pem = join(box.cwd, "test.pem");
-  const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test";
-  const args = [...request.split(" "), "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", pem, "-out", pem];
-  execFileSync(systemProgram("openssl", "openssl"), args, { stdio: "ignore" });
+  const pem = makeCertificate(box.cwd);
   ca = readFileSync(pem);
   app = await box.startApp(APP, { env: { PEM: pem } });
   ports = await eventually(() => JSON.parse(app.stdout));
