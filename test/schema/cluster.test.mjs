@@ -79,6 +79,14 @@ test("every saved query gives the same answer as on one node", async () => {
     await compare(query, workingInput(query.name));
 });
 
+test("a reader with readonly = 1, who may change no setting, can run saved queries", async () => {
+  const box = shardedSandbox();
+  await seedRequests(box, [{}, {}]);
+  const env = { REQHOUSE_CLICKHOUSE_READER_URL: box.url.replace("//", "//viewer@") };
+  expect(await box.cliRows(["sql", "SELECT currentUser() AS user"], { env })).toEqual([{ user: "viewer" }]);
+  expect(await box.cliRows(["query", "endpoints"], { env })).toMatchObject([{ requests: 2 }]);
+});
+
 test("with one shard down, requests wait and reports fail rather than undercount", async () => {
   const box = shardedSandbox();
   const app = await box.startApp(fixtureApp("plain.cjs"));

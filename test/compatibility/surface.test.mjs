@@ -1,0 +1,123 @@
+// What programs may rely on. A line may be added to surface.txt (`vitest -u`); one that was released never changes or goes.
+import { readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { loadConfig } from "../../dist/config/load.js";
+import { Catalog } from "../../dist/queries/catalog.js";
+import { runSavedQuery } from "../../dist/queries/run.js";
+import { ROOT, suiteSandbox } from "../support/sandbox.mjs";
+import { workingInput } from "../support/traffic.mjs";
+
+const box = suiteSandbox();
+const library = createRequire(import.meta.url)("reqhouse");
+const read = (path) => readFileSync(join(ROOT, path), "utf8");
+const NO_SUCH_KEY = "9".repeat(40);
+
+function api() {
+  const client = library.createClient({ clickhouseUrl: box.url });
+  return [
+    ...Object.keys(JSON.parse(read("package.json")).exports).map((path) => `entry ${path}`),
+    ...Object.keys(library).map((name) => `export ${name}`),
+    ...Object.getOwnPropertyNames(library.ReqhouseExporter.prototype).map((name) => `exporter ${name}`),
+    ...Object.keys(client).map((name) => `client ${name}`),
+    ...Object.keys(client.visits).map((name) => `client visits.${name}`),
+  ];
+}
+
+/** Asks the config itself: it answers an unknown key with those it knows. */
+function configKeys(prefix = "", wrap = (value) => value) {
+  let known = [];
+  try {
+    loadConfig(wrap({ [NO_SUCH_KEY]: 1 }));
+  } catch ({ message }) {
+    known = /Known: (.*)\./.exec(message)?.[1].split(", ") ?? [];
+  }
+  return known.flatMap((key) => [
+    `config ${prefix}${key}`,
+    ...configKeys(`${prefix}${key}.`, (value) => wrap({ [key]: value })),
+    ...configKeys(`${prefix}${key}[].`, (value) => wrap({ [key]: [value] })),
+  ]);
+}
+
+function variables() {
+  const manual = read("docs/configuration.md").match(/REQHOUSE_\w+/g);
+  const source = readdirSync(join(ROOT, "src"), { recursive: true })
+    .filter((name) => name.endsWith(".ts"))
+    .map((name) => read(`src/${name}`))
+    .join();
+  return [...new Set(manual)].filter((name) => source.includes(name)).map((name) => `variable ${name}`);
+}
+
+async function commands() {
+  const lines = [];
+  for (const [, name] of (await box.cli(["--help"])).stdout.matchAll(/^ {2}(?!help)([a-z]+) /gm)) {
+    const flags = (await box.cli([name, "--help"])).stdout.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm);
+    lines.push(...[...flags].map(([, flag]) => `command ${name} ${flag}`));
+  }
+  return lines;
+}
+
+async function savedQueries() {
+  const lines = [];
+  for (const query of new Catalog().list()) {
+    const { columns } = await runSavedQuery(box.store, query, workingInput(query.name));
+    lines.push(
+      `query ${query.name} takes ${query.parameters
+        .map(({ name }) => name)
+        .sort()
+        .join(" ")}`.trimEnd(),
+    );
+    lines.push(`query ${query.name} gives ${columns.map(({ name }) => name).join(" ")}`);
+  }
+  return lines;
+}
+
+async function viewColumns() {
+  const lines = [];
+  for (const view of [
+    "requests",
+    "entries",
+    "payloads",
+    "events",
+    "visits",
+    "losses",
+    "batches",
+    "endpoint_stats",
+    "service_stats",
+  ]) {
+    const from = view.endsWith("_stats") ? `${view}(from = now64(), to = now64())` : view;
+    const columns = await box.sql(`DESCRIBE (SELECT * FROM ${from})`);
+    lines.push(
+      ...columns.map(
+        ({ name, type }) => `view ${view}.${name} ${type.replace(/LowCardinality\((\w+)\)/g, "$1")}`,
+      ),
+    );
+  }
+  return lines;
+}
+
+function inspectorRoutes() {
+  return [...read("src/dashboards/inspector/site.ts").matchAll(/(?:^ {2}|app\.get\()"(\/[^"]*)"/gm)].map(
+    ([, path]) => `route ${path}`,
+  );
+}
+
+test("the public surface is as pinned", async () => {
+  const lines = [
+    api(),
+    configKeys(),
+    variables(),
+    await commands(),
+    await savedQueries(),
+    await viewColumns(),
+    inspectorRoutes(),
+  ];
+  await expect(`${lines.flat().sort().join("\n")}\n`).toMatchFileSnapshot("surface.txt");
+});
+
+test("an ES module can import every export by name", async () => {
+  const script = 'import * as all from "reqhouse"; console.log(JSON.stringify(Object.keys(all)))';
+  const { stdout } = await box.spawn(process.execPath, ["--input-type=module", "-e", script]).exited;
+  expect(JSON.parse(stdout)).toEqual(expect.arrayContaining(Object.keys(library)));
+});
