@@ -10,7 +10,6 @@ export async function insertChunk(
   store: Store,
   chunk: Chunk,
   token: string,
-  signal?: AbortSignal,
   settings?: ClickHouseSettings,
 ): Promise<void> {
   const bytes = await withKeyedVisitors(store, chunk);
@@ -24,7 +23,6 @@ export async function insertChunk(
       insert_deduplication_token: token,
       wait_end_of_query: 1,
     },
-    abort_signal: signal,
   });
   await stream.toArray();
 }

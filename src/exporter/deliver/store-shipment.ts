@@ -3,7 +3,7 @@ import { hash } from "node:crypto";
 import type { Chunk } from "../../schema/row-binary";
 import { batchRows, lossRows, requestRows } from "../../schema/tables";
 import { BatchBuilder } from "./batch-builder";
-import { batchName, countRequests, type Origin, openBatch, sealBatch } from "./batch-format";
+import { type Batch, batchName, countRequests, type Origin, openBatch, sealBatch } from "./batch-format";
 import { insertAcceptedRows, type Rejection } from "./bisect";
 import { chunkOf, keyOfRow, mergeChunks, rowsOf } from "./chunks";
 import { lossOf } from "./loss-tally";
@@ -14,6 +14,12 @@ import type { TimedStore } from "./timed-store";
 
 const REASON_LENGTH = 300;
 
+interface Opened extends Origin {
+  batch: Batch;
+  requests: number;
+  isDamaged: boolean;
+}
+
 /** Resolves with the number of requests that it delivered. `dir` takes what has to be set aside. */
 export async function storeShipment(
   store: TimedStore,
@@ -22,16 +28,16 @@ export async function storeShipment(
 ): Promise<number> {
   const token = hash("sha1", String(batches.map(({ label }) => label.id).sort()));
   const undelivered = isFresh ? batches : await notInLedger(store, batches);
-  const opened = undelivered.map((batch) => ({ batch, ...openBatch(batch) }));
+  const { opened, merged } = openAll(undelivered);
   // Their keys are those of what was lost, so a loss that is found twice is one row.
   const losses = new BatchBuilder();
   const ledger = new BatchBuilder();
   let delivered = 0;
 
-  for (const [index, chunk] of mergeChunks(opened.flatMap(({ chunks }) => chunks)).entries()) {
+  for (const [index, chunk] of merged.entries()) {
     const rejections = await insertAcceptedRows(store, chunk, `${token}-${index}`, isFresh);
     if (rejections.length === 0) continue;
-    const originOf = originFinder(opened, chunk.table);
+    const originOf = originFinder(undelivered, chunk.table);
     setAsideRows(dir, originOf(rejections[0]?.row), chunk, rejections);
     if (chunk.table !== requestRows.name) continue;
     delivered -= rejections.length;
@@ -40,10 +46,9 @@ export async function storeShipment(
   }
 
   const deliveredAt = Date.now();
-  for (const { batch, chunks, isDamaged, ...origin } of opened) {
+  for (const { batch, requests, isDamaged, ...origin } of opened) {
     const { sealedAt, id, size } = batch.label;
     const key = { timestamp: sealedAt, nonce: id };
-    const requests = countRequests(chunks);
     const lost = batch.label.requests - requests;
     if (isDamaged)
       setAside(dir, batch, `the batch ${batchName(batch.label)} is damaged: ${lost} request(s) lost`);
@@ -57,10 +62,19 @@ export async function storeShipment(
   return delivered;
 }
 
+/** Lets go of each batch's own chunks, which would otherwise stay in memory beside the merged ones during the insert. */
+function openAll(batches: Batch[]): { opened: Opened[]; merged: Chunk[] } {
+  const contents = batches.map((batch) => ({ batch, ...openBatch(batch) }));
+  return {
+    opened: contents.map(({ chunks, ...rest }) => ({ ...rest, requests: countRequests(chunks) })),
+    merged: mergeChunks(contents.flatMap(({ chunks }) => chunks)),
+  };
+}
+
 /** Merged rows no longer say which batch, and so which service, they came from. */
-function originFinder(opened: (Origin & { chunks: Chunk[] })[], table: string): (row?: Buffer) => Origin {
+function originFinder(batches: Batch[], table: string): (row?: Buffer) => Origin {
   const origins = new Map<string | undefined, Origin>();
-  for (const content of opened) {
+  for (const content of batches.map(openBatch)) {
     const rows = content.chunks.filter((chunk) => chunk.table === table).flatMap(rowsOf);
     for (const row of rows) origins.set(keyOfRow(row).nonce, content);
   }

@@ -31,7 +31,7 @@ export class TimedStore {
   }
 
   insert(chunk: Chunk, token: string, settings?: ClickHouseSettings): Promise<void> {
-    return this.within(insertChunk(this.#store, chunk, token, undefined, settings));
+    return this.within(insertChunk(this.#store, chunk, token, settings));
   }
 
   async within<Result>(call: Promise<Result>, timeoutMs = this.#timeoutMs): Promise<Result> {
