@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.mjs"],
-    globalSetup: "test/support/shared-engine.mjs",
+    globalSetup: ["test/support/programs.mjs", "test/support/shared-engine.mjs"],
     reporters: ["default", "./test/support/no-skips-reporter.mjs"],
     // Tests run the built package, as Node loads it.
     server: { deps: { external: [/\/dist\//] } },

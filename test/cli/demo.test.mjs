@@ -43,7 +43,7 @@ test("on a terminal it ends by serving the inspector", async () => {
   const command = `exec ${JSON.stringify(process.execPath)} ${JSON.stringify(CLI)} demo`;
   const scriptArgs =
     process.platform === "linux" ? ["-qefc", command, "/dev/null"] : ["-q", "/dev/null", "sh", "-c", command];
-  const terminal = box.spawn(systemProgram("script", "bsdutils"), scriptArgs);
+  const terminal = box.spawn(systemProgram("script"), scriptArgs);
   const url = await eventually(() => /The inspector is at (\S+)/.exec(terminal.stdout)[1], 110_000);
   expect(await (await fetch(url)).text()).toContain("/products/:id");
   await terminal.stop();

@@ -14,5 +14,5 @@ const QUIET = [
 
 /** The system's Chromium, able to reach loopback and nothing else. */
 export function launchBrowser() {
-  return chromium.launch({ executablePath: systemProgram("chromium", "chromium"), args: QUIET });
+  return chromium.launch({ executablePath: systemProgram("chromium"), args: QUIET });
 }

@@ -8,6 +8,6 @@ export function makeCertificate(dir) {
   const request =
     "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1 -subj /CN=localhost";
   const args = [...request.split(" "), "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", pem, "-out", pem];
-  execFileSync(systemProgram("openssl", "openssl"), args, { stdio: "ignore" });
+  execFileSync(systemProgram("openssl"), args, { stdio: "ignore" });
   return pem;
 }

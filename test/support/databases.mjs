@@ -1,7 +1,7 @@
 // Real SQL servers on loopback, each with its own port and folder. Call `close()` when done.
 import { execFile, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { chownSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
@@ -11,7 +11,6 @@ import { systemProgram } from "./programs.mjs";
 import { eventually, freePort } from "./wait.mjs";
 
 const run = promisify(execFile);
-const DEBIAN_POSTGRES = "/usr/lib/postgresql";
 
 /** A folder, and the options to run a server in it. Neither server will run as root. */
 function serverHome(name) {
@@ -41,10 +40,7 @@ async function serve(program, args, home, stopSignal, probe) {
 
 /** Gives { port, url, close }. */
 export async function startPostgres() {
-  const versions = () => (existsSync(DEBIAN_POSTGRES) ? readdirSync(DEBIAN_POSTGRES) : []);
-  const initdb = systemProgram("initdb", "postgresql", () =>
-    versions().map((version) => join(DEBIAN_POSTGRES, version, "bin")),
-  );
+  const initdb = systemProgram("initdb");
   const home = serverHome("postgres");
   await run(initdb, ["-D", "data", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-locale", "-N"], home);
   const port = await freePort();
@@ -60,7 +56,7 @@ export async function startPostgres() {
 
 /** Gives { port, url, close }. */
 export async function startMariadb() {
-  const server = systemProgram("mariadbd", "mariadb-server", () => ["/usr/sbin"]);
+  const server = systemProgram("mariadbd");
   const home = serverHome("mariadb");
   const port = await freePort();
   const origin = `mysql://root@127.0.0.1:${port}`;

@@ -1,24 +1,44 @@
+// The system programs that tests need: found on PATH, installed when we are root on Debian, else named in an error.
 import { execFileSync } from "node:child_process";
-import { existsSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readdirSync } from "node:fs";
 import { delimiter, join } from "node:path";
 
-function find(name, folders) {
-  return [...process.env.PATH.split(delimiter), ...folders()]
+const DEBIAN_PACKAGES = {
+  "redis-server": ["redis-server"],
+  initdb: ["postgresql"],
+  mariadbd: ["mariadb-server"],
+  chromium: ["chromium", "fonts-liberation"],
+  openssl: ["openssl"],
+  script: ["bsdutils"],
+};
+const DEBIAN_POSTGRES = "/usr/lib/postgresql";
+
+function find(name) {
+  const versions = existsSync(DEBIAN_POSTGRES) ? readdirSync(DEBIAN_POSTGRES) : [];
+  const offPath = ["/usr/sbin", ...versions.map((version) => join(DEBIAN_POSTGRES, version, "bin"))];
+  return [...process.env.PATH.split(delimiter), ...offPath]
     .map((folder) => join(folder, name))
     .find(existsSync);
 }
 
-/** The path of a system program: from PATH or `folders()`, else installed from Debian's package when we are root. */
-export function systemProgram(name, debianPackage, folders = () => []) {
-  if (!find(name, folders) && process.getuid?.() === 0 && existsSync("/etc/debian_version")) {
-    // Test files run side by side, and apt does not.
-    const install = `apt-get update -qq && apt-get install -y -qq --no-install-recommends ${debianPackage}`;
-    const env = { ...process.env, DEBIAN_FRONTEND: "noninteractive" };
-    execFileSync("flock", [join(tmpdir(), "reqhouse-apt.lock"), "sh", "-c", install], { env, stdio: "pipe" });
-  }
-  const path = find(name, folders);
-  if (!path)
-    throw new Error(`These tests need "${name}" on PATH. On Debian: apt-get install ${debianPackage}`);
-  return path;
+export function systemProgram(name) {
+  const path = find(name);
+  if (path) return path;
+  throw new Error(
+    `These tests need "${name}" on PATH. On Debian: apt-get install ${DEBIAN_PACKAGES[name].join(" ")}`,
+  );
+}
+
+/** Runs once before all tests, so that no test's time limit has to cover a download. */
+export function setup() {
+  const missing = Object.keys(DEBIAN_PACKAGES).filter((name) => !find(name));
+  if (missing.length === 0 || process.getuid?.() !== 0 || !existsSync("/etc/debian_version")) return;
+  const options = {
+    env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" },
+    stdio: ["ignore", "ignore", "inherit"],
+  };
+  const packages = missing.flatMap((name) => DEBIAN_PACKAGES[name]);
+  console.error(`Installing ${packages.join(", ")}…`);
+  execFileSync("apt-get", ["update", "-qq"], options);
+  execFileSync("apt-get", ["install", "-y", "-qq", "--no-install-recommends", ...packages], options);
 }

@@ -10,7 +10,7 @@ import { eventually, freePort } from "./wait.mjs";
 
 /** `kill()` keeps the folder, so `start()` after it is a restart. Call `close()` when done. */
 export async function startRedis(extraArgs = []) {
-  const program = systemProgram("redis-server", "redis-server");
+  const program = systemProgram("redis-server");
   const dir = mkdtempSync(join(tmpdir(), "reqhouse-redis-"));
   const port = await freePort();
   let child;

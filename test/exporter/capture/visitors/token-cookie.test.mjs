@@ -1,11 +1,10 @@
 import { once } from "node:events";
 import { connect } from "node:http2";
-import { chromium } from "playwright-core";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { Newcomers } from "../../../../dist/exporter/capture/visitors/newcomers.js";
 import { findRequests } from "../../../../dist/queries/find-requests.js";
+import { launchBrowser } from "../../../support/browser.mjs";
 import { BROWSER, sendRaw } from "../../../support/http.mjs";
-import { systemProgram } from "../../../support/programs.mjs";
 import { fixtureApp, sandbox, suiteSandbox } from "../../../support/sandbox.mjs";
 
 const SITE = fixtureApp("visitors/site.cjs");
@@ -164,7 +163,7 @@ describe("visitors with the cookie on", () => {
 test("with a pixel route, only it sets the cookie, and a real browser is one visitor", async () => {
   const box = sandbox({ config: { visitors: { cookie: { name: "v", pixel: "/v.gif", maxAge: "1d" } } } });
   const app = await box.startApp(SITE);
-  const chrome = await chromium.launch({ executablePath: systemProgram("chromium", "chromium") });
+  const chrome = await launchBrowser();
   onTestFinished(() => chrome.close());
   const page = await chrome.newPage();
   await page.goto(`http://127.0.0.1:${app.port}/page`);
