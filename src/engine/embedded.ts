@@ -29,7 +29,7 @@ const START_TIMEOUT_MS = 60_000;
 const START_TURN_MS = 5000;
 const START_ATTEMPTS = 5;
 
-export async function leaseRunningEngine(dir: string): Promise<EngineLease | undefined> {
+async function leaseRunningEngine(dir: string): Promise<EngineLease | undefined> {
   const state = readEngineState(dir);
   const socket = state && (await askSupervisor(state, "lease"));
   return state && socket && { state, socket };

@@ -40,7 +40,7 @@ const STANDARD: Record<string, Pick<Parameter, "default" | "description">> = {
 /** Matches comments and string literals too, without groups, so that braces inside them are passed over. */
 export const PLACEHOLDER = /--.*|\/\*[\s\S]*?\*\/|'(?:[^'\\]|\\.)*'|\{\s*([a-z_]\w*)\s*:\s*([^{}]+?)\s*\}/gi;
 
-export function parseSavedQuery(name: string, text: string): SavedQuery {
+function parseSavedQuery(name: string, text: string): SavedQuery {
   const sql = text
     .replace(/\r\n?/g, "\n")
     .replace(/^[^\S\n]*--[^\S\n]*@param.*/gm, (line) => line.trim().replace(/\s/g, " "))

@@ -23,7 +23,7 @@ const DEFAULT_MS = {
   visits: 36_525 * DAY_MS,
 };
 /** A rollup row is stamped with the start of its quarter hour. */
-const ROLLUP_SLOT_MS = 900_000;
+export const ROLLUP_SLOT_MS = 900_000;
 /** DateTime ends in 2106, and would wrap round to 1970. */
 const LAST_SECOND = 2 ** 32 - 1;
 

@@ -1,5 +1,6 @@
 // What ClickHouse already has of batches that may have been sent before. A deduplication token is
 // remembered only for so many inserts, and the rollups would count a request that came again after that.
+import { ROLLUP_SLOT_MS } from "../../schema/expiry";
 import { batchRows, requestRows } from "../../schema/tables";
 import { requestId } from "../ids";
 import type { Batch } from "./batch-format";
@@ -8,7 +9,6 @@ import type { TimedStore } from "./timed-store";
 
 /** A bound parameter is part of the URL, whose length the server limits. */
 const KEYS_PER_QUERY = 1000;
-const ROLLUP_SLOT_MS = 900_000;
 const IN_RANGE = `timestamp >= fromUnixTimestamp64Milli({from:Int64}) AND timestamp <= fromUnixTimestamp64Milli({to:Int64})`;
 
 function timeRange(keys: RowKey[]): { from: number; to: number } {

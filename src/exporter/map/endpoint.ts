@@ -1,6 +1,6 @@
 // The endpoint is what reports group by: the route, or without one the path with its ids collapsed.
 
-export const UNMATCHED_ENDPOINT = "(unmatched)";
+const UNMATCHED_ENDPOINT = "(unmatched)";
 export const OTHER_ENDPOINT = "(other)";
 
 const MAX_ENDPOINTS = 500;
