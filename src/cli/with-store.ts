@@ -1,7 +1,7 @@
 import { UsageError } from "../config/errors";
 import type { Config } from "../config/schema";
 import { holdingProcess } from "../engine/connection";
-import { drainSpools } from "../exporter/deliver/drain";
+import { drainDisk } from "../exporter/deliver/drain";
 import { Store } from "../schema/store";
 import { say } from "./output";
 
@@ -20,10 +20,10 @@ export async function withStore<Result>(
   }
 }
 
-/** Delivers what an ended app left on disk, so that an answer includes it. Redis is left to its own consumers. */
+/** Delivers what an ended app left on disk, so that an answer includes it. */
 export async function catchUp(config: Config, store: Store): Promise<void> {
   await store.server();
-  await drainSpools({ ...config, redisUrl: undefined }, store).catch((error: unknown) => {
+  await drainDisk(config, store).catch((error: unknown) => {
     say(`reqhouse: some requests are still in the spool: ${store.connection.explain(error)}`);
   });
 }

@@ -12,7 +12,7 @@ interface Layer {
   baseDir: string;
 }
 
-const SECRET_KEY = /url$|auth|password|secret/i;
+const SECRET_KEY = /url$|nodes|auth|password|secret/i;
 
 /** Merges the config file, the environment and `options`; the later one wins, key by key. */
 export function loadConfig(options: ReqhouseConfig = {}): Config {

@@ -1,4 +1,4 @@
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 const MS_PER_UNIT: Record<string, number> = {
   ms: 1,
   s: 1000,

@@ -1,12 +1,15 @@
 import type { ClickHouseClient } from "@clickhouse/client";
-import { describeError, errorCode } from "../config/errors";
+import { describeError, errorCode, UsageError } from "../config/errors";
 import type { Config } from "../config/schema";
 import { DEFAULT_DATABASE, type ServerAddress } from "../config/sections/store";
 import { createServerClient } from "./clients";
 import { type EngineLease, leaseEngine } from "./embedded";
 import { enginePasswords } from "./engine-files";
 
-export type ConnectionConfig = Pick<Config, "dir" | "clickhouseUrl" | "clickhouseReaderUrl" | "engine">;
+export type ConnectionConfig = Pick<
+  Config,
+  "dir" | "clickhouseUrl" | "clickhouseReaderUrl" | "cluster" | "engine"
+>;
 
 /** One running ClickHouse, embedded or not. */
 export interface Server {
@@ -68,8 +71,17 @@ export class Connection {
   }
 
   async #open(): Promise<Server> {
-    const { clickhouseUrl, clickhouseReaderUrl, dir, engine } = this.#config;
-    if (clickhouseUrl) return serverAt(clickhouseUrl, clickhouseReaderUrl ?? clickhouseUrl);
+    const { clickhouseUrl, clickhouseReaderUrl, cluster, dir, engine } = this.#config;
+    if (clickhouseUrl)
+      return serverAt(clickhouseUrl, {
+        ...(clickhouseReaderUrl ?? clickhouseUrl),
+        database: clickhouseUrl.database,
+      });
+    // Not checked with the config, which an app that only enqueues may share with its workers.
+    if (clickhouseReaderUrl ?? cluster)
+      throw new UsageError(
+        `"${cluster ? "cluster" : "clickhouseReaderUrl"}" needs "clickhouseUrl": the embedded engine has no use for it`,
+      );
 
     const lease = await leaseEngine({ dir, ...engine });
     this.#lease = lease;

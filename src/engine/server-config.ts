@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { DEFAULT_DATABASE } from "../config/sections/store";
 import type { EnginePasswords } from "./engine-files";
 
-export interface ServerSettings {
+interface ServerSettings {
   file: string;
   httpPort: number;
   memoryBytes: number;

@@ -6,11 +6,7 @@ import type { QueryInput } from "./parameters";
 import type { RequestFilter } from "./request-filter";
 import type { VisitCounters } from "./visit-types";
 
-export type { VisitBy } from "../schema/visit-terms";
-export type { FoundRequest } from "./find-requests";
-export type { VisitFilter } from "./visit-filter";
-export type { StoredVisit, VisitCounts, VisitSummary } from "./visit-types";
-export type { QueryInput, RequestFilter, RequestPage, VisitCounters };
+export type QueryDescription = Omit<SavedQuery, "sql">;
 
 /** Config keys, which win over the environment and the config file. */
 export interface ClientOptions
@@ -24,7 +20,7 @@ export interface ClientOptions
 
 export interface ReqhouseClient {
   /** The built-in saved queries and those in `queriesDir`. */
-  queries(): SavedQuery[];
+  queries(): QueryDescription[];
   /** Runs a saved query. `Row` is the caller's word for its columns, and is not checked. */
   query<Row = Record<string, unknown>>(name: string, parameters?: QueryInput): Promise<Row[]>;
   findRequests(filter?: RequestFilter): Promise<RequestPage>;

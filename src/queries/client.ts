@@ -23,7 +23,7 @@ export function openClient({ cache, ...options }: ClientOptions): ReqhouseClient
   const store = new Store(config);
   const catalog = new Catalog(config.queriesDir);
   return {
-    queries: () => catalog.list(),
+    queries: () => catalog.list().map(({ sql: _, ...description }) => description),
     query: async <Row>(name: string, parameters: QueryInput = {}) =>
       (await runSavedQuery<Row>(store, catalog.get(name), parameters)).rows,
     findRequests: (filter) => findRequests(store, filter),

@@ -5,11 +5,9 @@ import type { RequestRow } from "../schema/tables";
 import { checkInput } from "./check-input";
 import { allOf, Bindings, openSpan, type Span } from "./conditions";
 import { readRows } from "./reader";
-import { hasId, requestConditions } from "./request-conditions";
+import { hasId, REQUEST_ID_PATTERN, requestConditions } from "./request-conditions";
 import { type CheckedRequestFilter, type RequestFilter, requestFilterSchema } from "./request-filter";
 import { checkZone } from "./time";
-
-export type { RequestFilter };
 
 type StoredOnly = "timestamp" | "nonce" | "visitor" | "foreign_trace" | "own_trace" | "timing" | "routed";
 
@@ -59,7 +57,7 @@ function writeCursor({ sort, order }: CheckedRequestFilter, span: Span, { rank, 
 }
 
 function readCursor({ sort, order, cursor = "" }: CheckedRequestFilter): { span: Span; after: Place } {
-  const form = new RegExp(`^${sort}_${order}_(\\d{1,13})_(\\d{1,13})_(-?\\d{1,16})_(0{5}[\\da-f]{27})$`);
+  const form = new RegExp(`^${sort}_${order}_(\\d{1,13})_(\\d{1,13})_(-?\\d{1,16})_(${REQUEST_ID_PATTERN})$`);
   const [, from, to, rank, id] = form.exec(cursor) ?? [];
   if (!id) throw new UsageError('"cursor": expected the "next" of a page with the same sort and order');
   return { span: { from: Number(from), to: Number(to) }, after: { rank: Number(rank), id } };

@@ -5,12 +5,12 @@ import { DURATION_HINT, parseDuration } from "../config/units";
 import type { Parameter, SavedQuery } from "./catalog";
 import { checkZone, parseTime } from "./time";
 
-export type ParameterValue = string | number | boolean | Date | readonly (string | number)[];
+type ParameterValue = string | number | boolean | Date | readonly (string | number)[];
 
 /** The query's own parameters, and `since`, `from`, `to` and `tz`, which every query accepts. */
 export type QueryInput = Record<string, ParameterValue | undefined>;
 
-export interface BoundQuery {
+interface BoundQuery {
   params: Record<string, unknown>;
   zone: string;
 }
@@ -35,13 +35,18 @@ function toEpochMs(name: string, value: ParameterValue, zone: string): number {
   return epochMs;
 }
 
+/** Epoch 0 is a time like any other. */
+function isGiven(value: ParameterValue | undefined): value is ParameterValue {
+  return Boolean(value) || value === 0;
+}
+
 /** `since` counts back from the end, which is now unless `to` is given. */
 export function timeRange({ since, from, to }: QueryInput, zone: string): { from: number; to: number } {
-  if (since && from) throw new UsageError('give either "since" or "from", not both');
-  const end = to ? toEpochMs("to", to, zone) : Date.now();
+  if (isGiven(since) && isGiven(from)) throw new UsageError('give either "since" or "from", not both');
+  const end = isGiven(to) ? toEpochMs("to", to, zone) : Date.now();
   const length = parseDuration(String(since || DEFAULT_SINCE));
   if (length === undefined) throw wrong("since", DURATION_HINT, since);
-  const start = from ? toEpochMs("from", from, zone) : end - length;
+  const start = isGiven(from) ? toEpochMs("from", from, zone) : end - length;
   if (start >= end) throw new UsageError('"from" must be before "to"');
   return { from: Math.max(start, 0), to: end };
 }

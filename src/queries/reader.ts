@@ -18,7 +18,7 @@ export interface QueryResult<Shape = Row> {
   rows: Shape[];
 }
 
-export interface ReadOptions {
+interface ReadOptions {
   params?: Record<string, unknown> | undefined;
   zone?: string | undefined;
 }

@@ -3,12 +3,15 @@ import { asAddress } from "../schema/visit-terms";
 import { allOf, anyOf, type Bindings, type Condition, type Span } from "./conditions";
 import type { CheckedRequestFilter } from "./request-filter";
 
+export const REQUEST_ID_PATTERN = "0{5}[\\da-f]{27}";
+const REQUEST_ID = new RegExp(`^${REQUEST_ID_PATTERN}$`, "i");
+
 const SEARCHED_URLS = ["concat(path, if(query = '', '', '?'), query)", "referrer"];
 const SEARCHED_TEXTS = ["endpoint", "host", "label", "user_id", "ip", "user_agent", "exception_type"];
 
 /** Compares the primary key, which the computed `id` would not use. Text that is no id matches nothing. */
 export function hasId(ids: readonly string[], bind: Bindings): string {
-  const valid = ids.filter((id) => /^0{5}[\da-f]{27}$/i.test(id));
+  const valid = ids.filter((id) => REQUEST_ID.test(id));
   if (valid.length === 0) return "0";
   const times = valid.map((id) => Number.parseInt(id.slice(0, 16), 16));
   const nonces = valid.map((id) => BigInt(`0x${id.slice(16)}`));

@@ -11,7 +11,7 @@ export type NamedValue = string | { name: string; value?: string | number | bigi
 export type StatusFilter = number | string | { min?: number | undefined; max?: number | undefined };
 
 /** One entry of the request must fit all that is given. */
-export interface EntryFilter {
+interface EntryFilter {
   kind?: string | undefined;
   name?: string | undefined;
   flag?: string | undefined;

@@ -45,7 +45,10 @@ export function parseTime(text: string, zone: string): number | undefined {
   const onClock = Date.parse(`${date}T${minutes}${seconds}Z`);
   // Date.parse turns February 30 into a day in March.
   if (Number.isNaN(onClock) || !new Date(onClock).toISOString().startsWith(`${date}T`)) return undefined;
-  if (offset) return Date.parse(`${date}T${minutes}${seconds}${offset}`) || undefined;
+  if (offset) {
+    const epochMs = Date.parse(`${date}T${minutes}${seconds}${offset}`);
+    return Number.isNaN(epochMs) ? undefined : epochMs;
+  }
   const guess = onClock - offsetMs(offsetText(onClock, zone));
   return onClock - offsetMs(offsetText(guess, zone));
 }

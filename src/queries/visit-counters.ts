@@ -74,7 +74,7 @@ export function visitCounters(store: Store, cacheMs: number | undefined): VisitC
       (bind) => `
       SELECT sum(visits) AS total, count() AS unique
       FROM (SELECT count() AS visits FROM ${matchingVisits(filter, bind)}
-        GROUP BY visitor_type, visitor_id HAVING ${inRange(filter, bind)})`,
+        GROUP BY by_type, by_id HAVING ${inRange(filter, bind)})`,
     );
     return row ?? { total: 0, unique: 0 };
   }
@@ -87,14 +87,14 @@ export function visitCounters(store: Store, cacheMs: number | undefined): VisitC
       (bind) => `
       SELECT resource_id AS id, sum(visits) AS total, count() AS unique
       FROM (SELECT resource_id, count() AS visits FROM ${matchingVisits(filter, bind, "resource_id")}
-        GROUP BY resource_id, visitor_type, visitor_id HAVING ${inRange(filter, bind)})
+        GROUP BY resource_id, by_type, by_id HAVING ${inRange(filter, bind)})
       GROUP BY id`,
     );
     const byId = new Map(rows.map((row) => [row.id, row]));
     return filter.id.map((id) => byId.get(id) ?? { id, total: 0, unique: 0 });
   }
 
-  async function summaries(side: "visitor" | "resource", input: unknown): Promise<VisitSummary[]> {
+  async function summaries(side: "by" | "resource", input: unknown): Promise<VisitSummary[]> {
     const filter = checkInput(visitSchemas.groups, input);
     return read(
       side,
@@ -115,7 +115,7 @@ export function visitCounters(store: Store, cacheMs: number | undefined): VisitC
       filter,
       (bind) => `
       SELECT timestamp AS time, resource_type AS type, resource_id AS id,
-        map('type', toString(visitor_type), 'id', visitor_id) AS \`by\`, ip, fields
+        map('type', toString(by_type), 'id', by_id) AS \`by\`, ip, fields
       FROM ${matchingVisits(filter, bind)}
       ORDER BY ${visitOrder(filter.order)} ${page(filter, bind)}`,
     );
@@ -127,7 +127,7 @@ export function visitCounters(store: Store, cacheMs: number | undefined): VisitC
     total: async (input = {}) => (await tally(checkInput(visitSchemas.tally, input))).total,
     unique: async (input = {}) => (await tally(checkInput(visitSchemas.tally, input))).unique,
     counts,
-    visitors: (input = {}) => summaries("visitor", input),
+    visitors: (input = {}) => summaries("by", input),
     resources: (input = {}) => summaries("resource", input),
     list,
     reset: (input) => holdingProcess(reset(store, input)),

@@ -6,7 +6,9 @@ import {
   asVisitor,
   BY_HINT,
   type Id,
+  LASTING_KEY,
   type TypedId,
+  VISITOR_CIPHER,
   VISITOR_TYPE,
   type VisitBy,
   visitorDigest,
@@ -96,13 +98,13 @@ export type CheckedVisitFilter = v.InferOutput<v.ObjectSchema<typeof filterKeys,
 /** The keyed hash that delivery makes of a digest, which names a bare address that is not stored whole. */
 function hashOfAddress(address: string, bind: Bindings): string {
   const block = `reverse(unhex(${bind.add(visitorDigest(address))})) || unhex('0000000000000000')`;
-  return `SELECT lower(hex(reverse(substring(encrypt('aes-128-ecb', ${block}, unhex(key)), 1, 8))))
-    FROM visitor_keys WHERE day = 0`;
+  return `SELECT lower(hex(reverse(substring(encrypt('${VISITOR_CIPHER}', ${block}, unhex(key)), 1, 8))))
+    FROM visitor_keys WHERE day = ${LASTING_KEY}`;
 }
 
 function isBy({ type, id }: TypedId, bind: Bindings): string {
-  const orHash = type === VISITOR_TYPE.address ? ` OR visitor_id GLOBAL IN (${hashOfAddress(id, bind)})` : "";
-  return `visitor_type = ${bind.add(type)} AND (visitor_id = ${bind.add(id)}${orHash})`;
+  const orHash = type === VISITOR_TYPE.address ? ` OR by_id GLOBAL IN (${hashOfAddress(id, bind)})` : "";
+  return `by_type = ${bind.add(type)} AND (by_id = ${bind.add(id)}${orHash})`;
 }
 
 function spanSince(since: Time, zone: string): Span {
@@ -117,7 +119,7 @@ export function matchingVisits(filter: CheckedVisitFilter, bind: Bindings, lates
     type && `resource_type = ${bind.add(type)}`,
     bind.isIn("resource_id", filter.id),
     by && isBy(by, bind),
-    bind.isIn("visitor_type", filter.byType),
+    bind.isIn("by_type", filter.byType),
     ip && `ip = ${bind.add(ip)}`,
     since === undefined ? undefined : bind.within(spanSince(since, tz)),
     between && bind.within(openSpan({ from: between[0], to: between[1] }, tz)),
@@ -132,5 +134,5 @@ export function matchingVisits(filter: CheckedVisitFilter, bind: Bindings, lates
 
 /** By time, and the same on every read where times are equal. */
 export function visitOrder(order: "asc" | "desc"): string {
-  return `timestamp ${order}, position ${order}, resource_type, resource_id, visitor_type, visitor_id`;
+  return `timestamp ${order}, position ${order}, resource_type, resource_id, by_type, by_id`;
 }

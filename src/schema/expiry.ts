@@ -1,6 +1,8 @@
 // Turns the stored retention of all services into one SQL expression per table, for its TTL and its view.
+
 import { type RouteSelector, routePatternSource } from "../config/route-selector";
 import type { TableRetention } from "../config/sections/retention";
+import { DAY_MS } from "../config/units";
 import { quoteString } from "./sql-text";
 
 export interface EndpointRetention extends RouteSelector {
@@ -13,9 +15,8 @@ export interface RetentionSettings extends TableRetention {
   endpoints?: EndpointRetention[] | undefined;
 }
 
-export type Lifetimes = Record<keyof TableRetention, number>;
+type Lifetimes = Record<keyof TableRetention, number>;
 
-const DAY_MS = 86_400_000;
 const DEFAULT_MS = {
   requests: 30 * DAY_MS,
   bodies: 3 * DAY_MS,

@@ -3,9 +3,8 @@ import { join } from "node:path";
 import { expirySql } from "./expiry";
 import type { Layout } from "./layout";
 
-export interface Migration {
+interface Migration {
   version: number;
-  name: string;
   statements: string[];
 }
 
@@ -31,7 +30,7 @@ export function loadMigrations(layout: Layout): Migration[] {
       .map((statement) => statement.trim())
       .filter(Boolean)
       .flatMap((statement) => layout.adapt(statement));
-    return { version, name: file, statements };
+    return { version, statements };
   });
 }
 

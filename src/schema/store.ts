@@ -1,13 +1,10 @@
 import type { ClickHouseClient, ClickHouseSettings } from "@clickhouse/client";
 import { errorCode } from "../config/errors";
-import type { Config } from "../config/schema";
 import { DEFAULT_DATABASE, type ServerAddress } from "../config/sections/store";
 import { createServerClient } from "../engine/clients";
 import { Connection, type ConnectionConfig, type Server } from "../engine/connection";
 import { Layout } from "./layout";
 import { latestVersion, loadMigrations, recordVersionSql } from "./migrations";
-
-export type StoreConfig = ConnectionConfig & Pick<Config, "cluster">;
 
 /** Settings for every insert: it is confirmed only once stored, and a repeated token changes no table. */
 export const INSERT_SETTINGS: ClickHouseSettings = {
@@ -30,7 +27,7 @@ export class Store {
   readonly readTimeoutSeconds: number;
   #migrated: { server: Server; versions: Promise<number[]> } | undefined;
 
-  constructor(config: StoreConfig, readTimeoutSeconds = 120) {
+  constructor(config: ConnectionConfig, readTimeoutSeconds = 120) {
     this.readTimeoutSeconds = readTimeoutSeconds;
     this.connection = new Connection(config);
     this.layout = new Layout(config.clickhouseUrl?.database ?? DEFAULT_DATABASE, config.cluster);

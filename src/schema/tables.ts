@@ -5,28 +5,29 @@ import {
   enum8,
   hex64,
   hexBytes,
+  lowCardinality,
   type RowOf,
   string,
   stringMap,
   strings,
+  time,
   uint16,
   uint32,
   uint64,
-} from "./row-binary";
+} from "./row-encoding";
 
 export const VISITOR_KINDS = ["none", "address", "daily", "token"] as const;
 export type VisitorKind = (typeof VISITOR_KINDS)[number];
 
 /** Every row starts with these 16 bytes, so that delivery can identify it without decoding it. */
-const key = { timestamp: uint64, nonce: hex64 };
+const key = { timestamp: time, nonce: hex64 };
+export const KEY_LAYOUT = { timestamp: 0, nonce: 8, end: 16 } as const;
 
-/** These 9 bytes follow the key where present. `visitor` is a plain digest until delivery applies the database's key. */
+/** `visitor` is a plain digest until delivery applies the database's key. */
 const visitor = { visitor: hex64, visitor_kind: enum8(VISITOR_KINDS) };
 
-export const ROW_LAYOUT = { timestamp: 0, nonce: 8, visitor: 16, visitorKind: 24 } as const;
-
-const origin = { service: string, environment: string };
-const endpoint = { method: string, endpoint: string };
+const origin = { service: lowCardinality, environment: lowCardinality };
+const endpoint = { method: lowCardinality, endpoint: lowCardinality };
 
 export const requestRows = defineTable("request_rows", {
   ...key,
@@ -35,15 +36,15 @@ export const requestRows = defineTable("request_rows", {
   own_trace: bool,
   source: enum8(["live", "import", "push"]),
   ...origin,
-  release: string,
-  hostname: string,
+  release: lowCardinality,
+  hostname: lowCardinality,
   duration_us: uint64,
   timing: enum8(["timed", "long_lived", "unknown"]),
   ...endpoint,
-  scheme: string,
-  host: string,
+  scheme: lowCardinality,
+  host: lowCardinality,
   port: uint16,
-  http_version: string,
+  http_version: lowCardinality,
   path: string,
   query: string,
   routed: bool,
@@ -52,25 +53,25 @@ export const requestRows = defineTable("request_rows", {
   aborted: bool,
   is_xhr: bool,
   is_asset: bool,
-  request_type: string,
+  request_type: lowCardinality,
   request_bytes: uint64,
-  response_type: string,
+  response_type: lowCardinality,
   response_bytes: uint64,
-  accept_language: string,
-  accept_encoding: string,
+  accept_language: lowCardinality,
+  accept_encoding: lowCardinality,
   ip: string,
-  country: string,
-  user_agent: string,
+  country: lowCardinality,
+  user_agent: lowCardinality,
   is_bot: bool,
-  bot_name: string,
-  browser: string,
-  os: string,
-  device: string,
+  bot_name: lowCardinality,
+  browser: lowCardinality,
+  os: lowCardinality,
+  device: lowCardinality,
   referrer: string,
-  referrer_host: string,
+  referrer_host: lowCardinality,
   user_id: string,
   cookies: stringMap,
-  label: string,
+  label: lowCardinality,
   captures: strings,
   traits: stringMap,
   duration_tags: strings,
@@ -83,7 +84,7 @@ export const requestRows = defineTable("request_rows", {
   call_count: uint32,
   call_us: uint64,
   view_us: uint64,
-  exception_type: string,
+  exception_type: lowCardinality,
   truncated: strings,
 });
 
@@ -91,10 +92,10 @@ export const entryRows = defineTable("entry_rows", {
   ...key,
   position: uint32,
   ...origin,
-  release: string,
+  release: lowCardinality,
   ...endpoint,
-  kind: string,
-  name: string,
+  kind: lowCardinality,
+  name: lowCardinality,
   message: string,
   offset_us: uint64,
   duration_us: uint64,
@@ -107,7 +108,7 @@ export const entryRows = defineTable("entry_rows", {
 
 export const payloadRows = defineTable("payload_rows", {
   ...key,
-  service: string,
+  service: lowCardinality,
   ...endpoint,
   request_headers: stringMap,
   response_headers: stringMap,
@@ -122,7 +123,7 @@ export const eventRows = defineTable("event_rows", {
   ...visitor,
   position: uint32,
   ...origin,
-  name: string,
+  name: lowCardinality,
   props: stringMap,
   path: string,
   user_id: string,
@@ -135,9 +136,9 @@ export const visitRows = defineTable("visit_rows", {
   ...visitor,
   position: uint32,
   ...origin,
-  resource_type: string,
+  resource_type: lowCardinality,
   resource_id: string,
-  by_type: string,
+  by_type: lowCardinality,
   by_id: string,
   ip: string,
   fields: stringMap,
@@ -146,7 +147,7 @@ export const visitRows = defineTable("visit_rows", {
 export const lossRows = defineTable("loss_rows", {
   ...key,
   ...origin,
-  reason: string,
+  reason: lowCardinality,
   ...endpoint,
   requests: uint64,
 });
@@ -154,7 +155,7 @@ export const lossRows = defineTable("loss_rows", {
 export const batchRows = defineTable("batch_rows", {
   ...key,
   ...origin,
-  delivered_at: uint64,
+  delivered_at: time,
   requests: uint32,
   bytes: uint64,
 });
@@ -165,4 +166,3 @@ export type PayloadRow = RowOf<typeof payloadRows>;
 export type EventRow = RowOf<typeof eventRows>;
 export type VisitRow = RowOf<typeof visitRows>;
 export type LossRow = RowOf<typeof lossRows>;
-export type BatchRow = RowOf<typeof batchRows>;

@@ -49,6 +49,11 @@ export function asVisitor(by: unknown): TypedId | undefined {
   return spelt === undefined ? undefined : { type, id: spelt };
 }
 
+/** Delivery encrypts a digest with it, and SQL that looks for a stored visitor must do the same. */
+export const VISITOR_CIPHER = "aes-128-ecb";
+/** The `day` of the key that does not rotate. */
+export const LASTING_KEY = 0;
+
 /** What a row's `visitor` holds until delivery applies the database's key. */
 export function visitorDigest(text: string): string {
   return hash("sha1", text).slice(0, 16);

@@ -2,7 +2,7 @@
 import assert from "node:assert";
 import { loadConfig } from "../../dist/config/load.js";
 import { BatchBuilder } from "../../dist/exporter/deliver/batch-builder.js";
-import { insertChunk } from "../../dist/exporter/deliver/insert.js";
+import { insertRows } from "../../dist/exporter/deliver/insert.js";
 import { randomNonce } from "../../dist/exporter/ids.js";
 import { createMapper } from "../../dist/exporter/map/mapper.js";
 import { applyRetention } from "../../dist/schema/retention.js";
@@ -43,7 +43,7 @@ export async function requestDataset(url, count) {
       if (n % 2000 === 0) await new Promise(setImmediate);
     }
     await inserting;
-    inserting = Promise.all(batch.build().map((chunk) => insertChunk(store, chunk, randomNonce())));
+    inserting = Promise.all(batch.build().map((chunk) => insertRows(store, [chunk], randomNonce())));
   }
   await inserting;
   await mergeFully(store, store.layout.database);

@@ -1,5 +1,7 @@
 // Events per second from finished spans to a confirmed insert.
 import assert from "node:assert";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { SpanKind } from "@opentelemetry/api";
 import { resourceFromAttributes } from "@opentelemetry/resources";
 import { BasicTracerProvider } from "@opentelemetry/sdk-trace-base";
@@ -14,6 +16,11 @@ const SPANS = 200_000;
 const EXPORT_SIZE = 512;
 /** ClickHouse prefers large inserts, so the baseline gathers this many, and keeps two inserts under way. */
 const INSERT_SIZE = 10_000;
+
+function collectGarbage() {
+  setFlagsFromString("--expose-gc");
+  runInNewContext("gc")();
+}
 
 /** With the attributes that instrumentation-http sets. */
 function finishedSpans(service) {
@@ -113,6 +120,8 @@ export function ingest({ rounds }) {
     const results = await interleave(Object.keys(ways), rounds, async (name) => {
       const service = `run-${run++}`;
       const spans = finishedSpans(service);
+      // So that no run pays for collecting the spans of the one before.
+      collectGarbage();
       const startedAt = performance.now();
       await ways[name]({ store, exporter }, spans);
       const perSecond = (SPANS / (performance.now() - startedAt)) * 1000;

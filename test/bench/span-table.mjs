@@ -113,7 +113,7 @@ export const spanViews = (database, original) => {
     `CREATE OR REPLACE VIEW ${database}.endpoint_stats AS ${stats}`,
     `CREATE OR REPLACE VIEW ${database}.service_stats AS ${stats}`,
     `CREATE OR REPLACE VIEW ${database}.visits AS SELECT timestamp, service, environment, label AS resource_type,
-        captures[1] AS resource_id, 'visitor' AS visitor_type, visitor_id
+        captures[1] AS resource_id, 'visitor' AS by_type, visitor_id AS by_id
       FROM ${database}.requests WHERE label = 'product' AND NOT is_bot AND status < 400`,
     ...["losses", "events", "entries", "service_rollup"].map(
       (view) => `CREATE OR REPLACE VIEW ${database}.${view} AS SELECT * FROM ${original}.${view} WHERE 0`,

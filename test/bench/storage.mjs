@@ -2,35 +2,13 @@
 import assert from "node:assert";
 import { createServerClient } from "../../dist/engine/clients.js";
 import { createClient } from "../../dist/index.js";
-import { Catalog } from "../../dist/queries/catalog.js";
-import { bindParameters } from "../../dist/queries/parameters.js";
-import { RANGE, requestDataset, spanDataset } from "./dataset.mjs";
+import { requestDataset, spanDataset } from "./dataset.mjs";
 import { geometricMean, interleave, judge, median, printTable, spread } from "./figures.mjs";
-import { OWN_SQL } from "./span-table.mjs";
+import { panels, savedQueries } from "./questions.mjs";
 import { withEngine } from "./stage.mjs";
 
-const catalog = new Catalog();
-
-/** The span table holds server spans only, so questions about entries, events or the pipeline are not asked. */
-const READS_REQUESTS = /FROM (requests|request_rows|endpoint_stats|service_stats|visits)\b/;
-const ABOUT_ENTRIES = [
-  "cache",
-  "exceptions",
-  "frequent-queries",
-  "logs",
-  "n-plus-one",
-  "outgoing",
-  "slow-queries",
-];
+const QUICK_MS = 500;
 const COUNTS = ["requests", "views", "visitors", "visits", "errors", "sessions"];
-
-async function examples(store) {
-  const middle = `timestamp >= ${(RANGE.from + RANGE.to) / 2000} AND NOT is_bot`;
-  const [{ id, visitor_id: visitor }] = await store.select(
-    `SELECT id, visitor_id FROM requests WHERE ${middle} ORDER BY timestamp LIMIT 1`,
-  );
-  return { request: { id }, journey: { visitor }, funnel: { steps: ["product", "cart", "checkout"] } };
-}
 
 async function timed(work) {
   const startedAt = performance.now();
@@ -38,13 +16,10 @@ async function timed(work) {
   return { ms: performance.now() - startedAt, rows };
 }
 
-function ask(client, name, input, sql = catalog.get(name).sql) {
-  const { params } = bindParameters(catalog.get(name), { ...RANGE, ...input[name] });
+function ask(client, query, params) {
   const clickhouse_settings = { use_query_condition_cache: 0 };
   return timed(async () =>
-    (
-      await client.query({ query: sql, query_params: params, format: "JSONEachRow", clickhouse_settings })
-    ).json(),
+    (await client.query({ query, query_params: params, format: "JSONEachRow", clickhouse_settings })).json(),
   );
 }
 
@@ -70,43 +45,46 @@ async function compareBytes(store, rows) {
   judge("Bytes on disk", total(false) / total(true), { atMost: 0.6 });
 }
 
-async function compareQueries(store, rounds, queryNames) {
+async function compareTimes(title, questions, store, rounds) {
+  if (questions.length === 0) return;
   const { writer, writerAddress } = await store.server();
-  const spans = createServerClient({ ...writerAddress, database: "spans" });
-  const input = await examples(store);
-  const asked = catalog
-    .list()
-    .filter(({ name, sql }) => READS_REQUESTS.test(sql) && !ABOUT_ENTRIES.includes(name));
-  const lines = [];
-  for (const name of queryNames ?? asked.map((query) => query.name)) {
-    const runs = await interleave(["ours", "spans"], rounds, (side) =>
-      side === "ours" ? ask(writer, name, input) : ask(spans, name, input, OWN_SQL[name]),
-    );
-    checkAgreement(name, runs.ours[0].rows, runs.spans[0].rows);
-    const [ours, theirs] = [runs.ours, runs.spans].map((results) => results.map(({ ms }) => ms));
+  const clients = { ours: writer, spans: createServerClient({ ...writerAddress, database: "spans" }) };
+  const [lines, factors] = [[], []];
+  for (const question of questions) {
+    const measure = (side) => ask(clients[side], question[side], question.params);
+    const runs = await interleave(["ours", "spans"], rounds, measure);
+    checkAgreement(question.name, runs.ours[0].rows, runs.spans[0].rows);
+    // Short times are the noisiest, and cost little to repeat.
+    const { ours, spans } =
+      runs.spans[0].ms < QUICK_MS ? await interleave(["ours", "spans"], rounds * 5, measure) : runs;
+    const [ourMs, theirMs] = [ours, spans].map((results) => results.map(({ ms }) => ms));
+    factors.push(median(theirMs) / median(ourMs));
     lines.push({
-      Query: name,
-      "reqhouse ms": spread(ours),
-      "Span table ms": spread(theirs),
-      Faster: (median(theirs) / median(ours)).toFixed(1),
+      Name: question.name,
+      "reqhouse ms": spread(ourMs),
+      "Span table ms": spread(theirMs),
+      Faster: factors.at(-1).toFixed(1),
     });
     console.error(Object.values(lines.at(-1)).join("  "));
   }
-  printTable("Saved queries over 30 days", lines);
-  const factors = lines.map(({ Faster }) => Number(Faster));
-  judge("Saved queries, geometric mean", geometricMean(factors), { atLeast: 5 });
-  judge("Saved queries, the least gain", Math.min(...factors), { atLeast: 1 });
+  printTable(`${title} over 30 days`, lines);
+  judge(`${title}, geometric mean`, geometricMean(factors), { atLeast: 5 });
+  judge(`${title}, the least gain`, Math.min(...factors), { atLeast: 1 });
 }
 
 async function compareGrowth(stores, urls, rounds) {
   const questions = {};
   for (const [size, store] of Object.entries(stores)) {
     const { writer } = await store.server();
-    const input = await examples(store);
+    const saved = await savedQueries(store);
+    const asking = (wanted) => {
+      const { ours, params } = saved.find(({ name }) => name === wanted);
+      return () => ask(writer, ours, params);
+    };
     const { visits } = createClient({ clickhouseUrl: urls[size] });
     questions[size] = {
-      Overview: () => ask(writer, "overview", input),
-      "One request by id": () => ask(writer, "request", input),
+      Overview: asking("overview"),
+      "One request by id": asking("request"),
       "One resource's counter": () => timed(() => visits.counts({ type: "product", id: [100] })),
     };
   }
@@ -132,7 +110,12 @@ export function storage({ rounds, rows, keep, query }) {
     };
     await spanDataset(stores.all, "spans");
     await compareBytes(stores.all, rows);
-    await compareQueries(stores.all, Math.min(rounds, 3), query);
+    const isWanted = ({ name }) => query?.includes(name) ?? true;
+    for (const [title, questions] of Object.entries({
+      "Saved queries": await savedQueries(stores.all),
+      Panels: panels(),
+    }))
+      await compareTimes(title, questions.filter(isWanted), stores.all, Math.min(rounds, 3));
     await compareGrowth(stores, urls, rounds);
   });
 }

@@ -49,6 +49,28 @@ function variables() {
   return [...new Set(manual)].filter((name) => source.includes(name)).map((name) => `variable ${name}`);
 }
 
+/** They too answer an unknown key with those they know. */
+async function filterKeys() {
+  const client = library.createClient({ clickhouseUrl: box.url });
+  const needed = { visitedBy: { by: "192.0.2.1" }, counts: { type: "a", id: 1 }, reset: { type: "a" } };
+  const lines = [];
+  for (const [name, read] of [["findRequests", client.findRequests], ...Object.entries(client.visits)]) {
+    const { message } = await read({ ...needed[name], [NO_SUCH_KEY]: 1 }).catch((error) => error);
+    lines.push(
+      .../Known: (.*)\./
+        .exec(message)[1]
+        .split(", ")
+        .map((key) => `filter ${name} ${key}`),
+    );
+  }
+  return lines;
+}
+
+function types() {
+  const names = read("dist/index.d.ts").matchAll(/type (\w+)|export type \{([^}]*)\}/g);
+  return [...names].flatMap(([, one, many]) => (one ?? many).match(/\w+/g)).map((name) => `type ${name}`);
+}
+
 async function commands() {
   const lines = [];
   for (const [, name] of (await box.cli(["--help"])).stdout.matchAll(/^ {2}(?!help)([a-z]+) /gm)) {
@@ -62,13 +84,8 @@ async function savedQueries() {
   const lines = [];
   for (const query of new Catalog().list()) {
     const { columns } = await runSavedQuery(box.store, query, workingInput(query.name));
-    lines.push(
-      `query ${query.name} takes ${query.parameters
-        .map(({ name }) => name)
-        .sort()
-        .join(" ")}`.trimEnd(),
-    );
-    lines.push(`query ${query.name} gives ${columns.map(({ name }) => name).join(" ")}`);
+    lines.push(...query.parameters.map(({ name }) => `query ${query.name} takes ${name}`));
+    lines.push(...columns.map(({ name }) => `query ${query.name} gives ${name}`));
   }
   return lines;
 }
@@ -98,14 +115,16 @@ async function viewColumns() {
 }
 
 function inspectorRoutes() {
-  return [...read("src/dashboards/inspector/site.ts").matchAll(/(?:^ {2}|app\.get\()"(\/[^"]*)"/gm)].map(
-    ([, path]) => `route ${path}`,
-  );
+  const paths = read("src/dashboards/inspector/site.ts").matchAll(/(?:^ {2}|app\.get\()"(\/[^"]*)"/gm);
+  // Only the inspector's own script asks for /live.
+  return [...paths].filter(([, path]) => path !== "/live").map(([, path]) => `route ${path}`);
 }
 
 test("the public surface is as pinned", async () => {
   const lines = [
     api(),
+    types(),
+    await filterKeys(),
     configKeys(),
     variables(),
     await commands(),

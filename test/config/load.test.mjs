@@ -34,6 +34,7 @@ describe("a wrong value", () => {
     [{ ignore: [{}] }, "at least one of route, methods, match"],
     [{ ignore: [{ route: "/a", method: "GET" }] }, 'Did you mean "methods"?'],
     [{ trustProxy: ["nonsense"] }, '"trustProxy": expected false, a hop count'],
+    [{ cluster: { name: "a", nodes: [] } }, '"cluster.nodes": expected at least one URL'],
     [{ engine: [] }, '"engine": expected an object'],
     [{ engine: { memory: "1MB" } }, '"engine.memory": expected at least'],
   ])("%j is named", (options, message) => {
@@ -42,6 +43,9 @@ describe("a wrong value", () => {
 
   test("in a URL is not repeated, as it may hold a password", () => {
     expect(() => loadConfig({ clickhouseUrl: "tcp://me:hunter2@localhost" })).toThrow(/^((?!hunter2).)*$/);
+    expect(() => loadConfig({ cluster: { name: "a", nodes: ["me:hunter2@host"] } })).toThrow(
+      /^((?!hunter2).)*$/,
+    );
     expect(describeError(new Error("bad http://me:hun@ter2@host/db"))).toBe("bad http://me:***@host/db");
   });
 });

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { timeRange } from "../../dist/queries/parameters.js";
 import { inZone, parseTime } from "../../dist/queries/time.js";
 
 const ZONES = ["UTC", "Asia/Tehran", "America/New_York", "Asia/Kathmandu", "Australia/Lord_Howe"];
@@ -20,4 +21,9 @@ test("a daylight-saving day is 23 hours long", () => {
   expect(parseTime("2026-03-09", "America/New_York") - parseTime("2026-03-08", "America/New_York")).toBe(
     23 * 3_600_000,
   );
+});
+
+test("the start of 1970 is a time like any other", () => {
+  expect(parseTime("1970-01-01T00:00:00Z", "UTC")).toBe(0);
+  expect(timeRange({ from: 0, to: 5 * 86_400_000 }, "UTC")).toEqual({ from: 0, to: 5 * 86_400_000 });
 });

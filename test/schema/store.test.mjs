@@ -56,14 +56,14 @@ test("a database newer than the code is refused untouched", async () => {
 
 test("the encoder writes every column that has no default", async () => {
   const box = sandbox();
-  const described = Object.values(tables).filter((table) => table.columns);
+  const described = Object.values(tables).filter((table) => table.codecs);
   expect(described.length).toBeGreaterThan(5);
-  for (const { name, columns } of described) {
+  for (const { name, codecs } of described) {
     const stored = await box.sql(
       "SELECT name FROM system.columns WHERE database = currentDatabase() AND table = {name:String} AND default_kind = ''",
       { name },
     );
-    expect([...columns].sort(), name).toEqual(stored.map((column) => column.name).sort());
+    expect(Object.keys(codecs).sort(), name).toEqual(stored.map((column) => column.name).sort());
   }
 });
 
@@ -108,3 +108,21 @@ test("the view shows a row stored twice once, before any merge", async () => {
   expect(await box.sql("SELECT count() AS n FROM request_rows")).toEqual([{ n: 2 }]);
   expect((await box.requests(1))[0].id).toMatch(/^[0-9a-f]{16}00000000000000ab$/);
 });
+
+test("a reader's URL needs no database of its own", async () => {
+  const box = sandbox();
+  await seedRequests(box, [{ target: "/here" }]);
+  const env = { REQHOUSE_CLICKHOUSE_READER_URL: box.url.replace(`/${box.database}`, "") };
+  expect(await box.cliRows(["sql", "SELECT path FROM requests"], { env })).toEqual([{ path: "/here" }]);
+});
+
+test.each([{ cluster: "main" }, { clickhouseReaderUrl: "http://127.0.0.1:1" }])(
+  "%j is refused without a server",
+  async (config) => {
+    const { code, stderr } = await sandbox({ embedded: true, config }).cli(["query", "recent"]);
+    expect([code, stderr]).toEqual([
+      2,
+      expect.stringContaining(`"${Object.keys(config)}" needs "clickhouseUrl"`),
+    ]);
+  },
+);

@@ -1,7 +1,7 @@
 // Stores made-up requests through the real map and write path, for tests that need chosen times and durations.
 import { holdingProcess } from "../../dist/engine/connection.js";
 import { BatchBuilder } from "../../dist/exporter/deliver/batch-builder.js";
-import { insertChunk } from "../../dist/exporter/deliver/insert.js";
+import { insertRows } from "../../dist/exporter/deliver/insert.js";
 import { randomNonce } from "../../dist/exporter/ids.js";
 import { RequestFacts } from "../../dist/exporter/map/facts.js";
 import { createMapper } from "../../dist/exporter/map/mapper.js";
@@ -32,7 +32,7 @@ export async function seedRequests(box, requests, options, store = box.store) {
   const map = createMapper(box.config(options));
   const batch = new BatchBuilder();
   for (const fields of requests) batch.addEvent(map(makeFacts(fields)) ?? {});
-  for (const chunk of batch.build()) await holdingProcess(insertChunk(store, chunk, randomNonce()));
+  for (const chunk of batch.build()) await holdingProcess(insertRows(store, [chunk], randomNonce()));
 }
 
 /** A repeatable stream of numbers in [0, 1). */

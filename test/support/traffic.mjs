@@ -2,7 +2,7 @@
 // what it was made from, so that a test can count without asking the code under test.
 import { holdingProcess } from "../../dist/engine/connection.js";
 import { BatchBuilder } from "../../dist/exporter/deliver/batch-builder.js";
-import { insertChunk } from "../../dist/exporter/deliver/insert.js";
+import { insertRows } from "../../dist/exporter/deliver/insert.js";
 import { randomNonce } from "../../dist/exporter/ids.js";
 import { batchRows, lossRows } from "../../dist/schema/tables.js";
 import { BROWSER } from "./http.mjs";
@@ -252,7 +252,7 @@ export async function seedTraffic(box, store = box.store) {
   const batch = new BatchBuilder();
   for (const row of LOSSES) batch.addRow(lossRows, row);
   for (const row of BATCHES) batch.addRow(batchRows, row);
-  for (const chunk of batch.build()) await holdingProcess(insertChunk(store, chunk, randomNonce()));
+  for (const chunk of batch.build()) await holdingProcess(insertRows(store, [chunk], randomNonce()));
 }
 
 const REQUIRED = {

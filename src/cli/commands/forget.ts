@@ -35,7 +35,11 @@ export function forgetCommand(): Command {
   const naming = (kind: Subject["kind"]) => (id: string) => subjects.push({ kind, id });
   return new Command("forget")
     .description("erase one user, visitor or address from every table, in all services")
-    .option("--user <id>", "a user_id, with what that user's tokens did before sign-in", naming("user"))
+    .option(
+      "--user <id>",
+      "a user_id, with what that user's tokens did while nobody was signed in",
+      naming("user"),
+    )
     .option("--visitor <id>", "a visitor_id", naming("visitor"))
     .option("--ip <address>", "an IP address", naming("ip"))
     .option("--yes", "erase the rows; without it they are only counted")

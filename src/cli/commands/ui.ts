@@ -9,7 +9,7 @@ import {
   type ServeOptions,
   serveInspector,
 } from "../../dashboards/inspector/serve";
-import { drainSpools } from "../../exporter/deliver/drain";
+import { drainDisk } from "../../exporter/deliver/drain";
 import { Store } from "../../schema/store";
 import { say } from "../output";
 import { catchUp } from "../with-store";
@@ -27,7 +27,7 @@ function parsePort(text: string): number {
 async function keepCatchingUp(config: Config, store: Store): Promise<never> {
   for (;;) {
     await sleep(CATCH_UP_EVERY_MS);
-    await drainSpools({ ...config, redisUrl: undefined }, store).catch(() => undefined);
+    await drainDisk(config, store).catch(() => undefined);
   }
 }
 

@@ -28,7 +28,10 @@ const clusterName = converted<string, string>("a cluster name from the server's 
 );
 
 /** `nodes` is for shards without Keeper: the DDL is sent to each of them, and nothing is replicated. */
-const cluster = section({ name: clusterName, nodes: v.optional(list(serverUrl)) });
+const cluster = section({
+  name: clusterName,
+  nodes: v.optional(v.pipe(list(serverUrl), v.minLength(1, "at least one URL"))),
+});
 export type Cluster = v.InferOutput<typeof cluster>;
 
 const clusterByName = v.pipe(

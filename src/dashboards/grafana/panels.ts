@@ -11,7 +11,7 @@ import { type Column, fieldProperties, selectItem } from "./columns";
 import { FILTERS, filtersOf, type Source } from "./panel-sql";
 import { DATASOURCE, target } from "./target";
 
-export interface PanelSpec extends Source {
+interface PanelSpec extends Source {
   title: string;
   description: string;
   /** Out of 24. */

@@ -14,7 +14,7 @@ export interface Access {
   checksHost: boolean;
 }
 
-export interface Refusal {
+interface Refusal {
   status: number;
   text: string;
   headers?: Record<string, string>;

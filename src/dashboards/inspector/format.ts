@@ -65,6 +65,11 @@ export function readable(target: string): string {
   }
 }
 
+/** For a path that is decoded already: controls such as those of writing direction become escapes again. */
+export function visible(text: unknown): string {
+  return String(text).replace(/[\u202a-\u202e\u2066-\u2069]/g, encodeURIComponent);
+}
+
 const regions = new Intl.DisplayNames("en", { type: "region" });
 
 export function countryName(code: string): string {

@@ -9,7 +9,7 @@ export interface InspectorOptions extends Access {
   report(error: unknown): void;
 }
 
-export interface Inspector {
+interface Inspector {
   /** Never throws. */
   answer(request: IncomingMessage, response: ServerResponse): void;
   close(): Promise<void>;

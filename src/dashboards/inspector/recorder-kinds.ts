@@ -1,7 +1,7 @@
 import { capitalized } from "./format";
 import type { IconName } from "./parts/icons";
 
-export interface RecorderLook {
+interface RecorderLook {
   title: string;
   path: string;
   icon: IconName;

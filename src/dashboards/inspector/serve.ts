@@ -17,7 +17,7 @@ export interface ServeOptions {
   auth?: string | undefined;
 }
 
-export interface ServedInspector {
+interface ServedInspector {
   url: string;
   close(): Promise<void>;
 }

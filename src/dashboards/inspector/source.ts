@@ -1,16 +1,12 @@
 // Where all the inspector's data comes from: the store's read-only login, within a time limit.
 import { errorCode, UsageError } from "../../config/errors";
 import type { Config } from "../../config/schema";
-import { Catalog } from "../../queries/catalog";
-import {
-  countRequests,
-  findRequests,
-  type RequestFilter,
-  type RequestPage,
-} from "../../queries/find-requests";
+import { Catalog, type SavedQuery } from "../../queries/catalog";
+import { countRequests, findRequests, type RequestPage } from "../../queries/find-requests";
 import { Store } from "../../queries/open-store";
 import type { QueryInput } from "../../queries/parameters";
 import type { QueryResult } from "../../queries/reader";
+import type { RequestFilter } from "../../queries/request-filter";
 import { runSavedQuery } from "../../queries/run";
 
 /** Lets the server's own time limit speak first. */
@@ -27,7 +23,10 @@ export class ReadFailure extends Error {
 }
 
 export class Source {
+  /** With the user's own queries, which may take a built-in one's name. */
   readonly catalog: Catalog;
+  /** What our own pages rely on. */
+  readonly builtIn = new Catalog();
   readonly #store: Store;
   readonly #timeoutMs: number;
 
@@ -37,8 +36,8 @@ export class Source {
     this.#store = new Store(config, Math.ceil(this.#timeoutMs / 1000));
   }
 
-  async run<Shape>(name: string, input: QueryInput): Promise<QueryResult<Shape>> {
-    return this.#read(runSavedQuery<Shape>(this.#store, this.catalog.get(name), input));
+  async run<Shape>(query: SavedQuery, input: QueryInput): Promise<QueryResult<Shape>> {
+    return this.#read(runSavedQuery<Shape>(this.#store, query, input));
   }
 
   find(filter: RequestFilter): Promise<RequestPage> {

@@ -1,7 +1,9 @@
 // One page view. All of its state is in the URL, so this reads it from there and writes it into links.
+
 import { createContext, useContext } from "hono/jsx";
 import { UsageError } from "../../config/errors";
 import { MAX_PAGE_SIZE } from "../../config/sections/inspector";
+import type { SavedQuery } from "../../queries/catalog";
 import { type QueryInput, RANGE_KEYS, timeRange } from "../../queries/parameters";
 import type { QueryResult, Row } from "../../queries/reader";
 import { checkZone } from "../../queries/time";
@@ -16,7 +18,7 @@ export const FIRST_PAGE = { page: undefined, cursor: undefined };
 /** Undefined and `""` remove a parameter. */
 export type Changes = Record<string, string | number | string[] | undefined>;
 
-export interface Scope {
+interface Scope {
   from: number;
   to: number;
   tz: string;
@@ -24,7 +26,7 @@ export interface Scope {
   environment: string[] | undefined;
 }
 
-export interface SiteSettings {
+interface SiteSettings {
   source: Source;
   base: string;
   pageSize: number;
@@ -103,14 +105,14 @@ export class View {
   }
 
   /** Runs a saved query within the scope, as far as the query has one. */
-  async query<Shape = Row>(name: string, input: QueryInput = {}): Promise<QueryResult<Shape>> {
-    const accepted = [...RANGE_KEYS, ...this.source.catalog.get(name).parameters.map(({ name }) => name)];
+  async query<Shape = Row>(query: SavedQuery, input: QueryInput = {}): Promise<QueryResult<Shape>> {
+    const accepted = [...RANGE_KEYS, ...query.parameters.map(({ name }) => name)];
     const scope = Object.entries(this.scope).filter(([key]) => accepted.includes(key));
-    return this.source.run<Shape>(name, { ...Object.fromEntries(scope), ...input });
+    return this.source.run<Shape>(query, { ...Object.fromEntries(scope), ...input });
   }
 
   async rows<Shape = Row>(name: string, input?: QueryInput): Promise<Shape[]> {
-    return (await this.query<Shape>(name, input)).rows;
+    return (await this.query<Shape>(this.source.builtIn.get(name), input)).rows;
   }
 
   /** A link to another page, in the same scope. */

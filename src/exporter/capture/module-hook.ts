@@ -3,7 +3,7 @@ import Module from "node:module";
 import { guard } from "../report";
 
 /** May replace `module.exports`. For a module that was loaded already, that only reaches those who require it later. */
-export type ModuleListener = (module: NodeJS.Module) => void;
+type ModuleListener = (module: NodeJS.Module) => void;
 
 const watchers: { file: RegExp; listener: ModuleListener }[] = [];
 

@@ -1,19 +1,8 @@
-// The public way to record a kind of entry. Queries, exceptions and logs are built on it too.
-import { UsageError } from "../../config/errors";
-import { DURATION_HINT, parseDuration } from "../../config/units";
+// Adds one kind of entry to requests. Queries, exceptions, logs and the app's own recorders are built on it.
 import type { Entry, RequestFacts } from "../map/facts";
 import { guard } from "../report";
 import { currentRequest } from "./current";
 import { toText, toTextMap } from "./to-text";
-
-export interface RecorderOptions {
-  /** Names the entries in queries and in the inspector, like "mail" or "job". */
-  kind: string;
-  /** How long the entries are kept, like "7d". By default as long as other entries. */
-  keep?: string | undefined;
-  /** Entries kept one by one per request, 100 by default. Later ones are summed up by name. */
-  maxPerRequest?: number | undefined;
-}
 
 export interface RecorderEntry {
   /** What entries are grouped and counted by. */
@@ -26,10 +15,10 @@ export interface RecorderEntry {
   tags?: Record<string, unknown> | undefined;
 }
 
-export interface Recorder {
-  readonly kind: string;
-  /** Adds an entry to the current request. Outside a request it does nothing. It never throws. */
-  record(entry: RecorderEntry): void;
+export interface EntryLimits {
+  maxPerRequest?: number | undefined;
+  /** In milliseconds. */
+  keep?: number | undefined;
 }
 
 interface Tally {
@@ -37,6 +26,7 @@ interface Tally {
   sums: Map<string, Entry> | undefined;
 }
 
+const DEFAULT_MAX_PER_REQUEST = 100;
 const SUMMED_NAMES = 100;
 const MAX_FLAGS = 16;
 
@@ -45,25 +35,15 @@ function durationOf(entry: RecorderEntry): number {
   return Number.isFinite(durationMs) && durationMs > 0 ? durationMs : 0;
 }
 
-export class EntryRecorder implements Recorder {
+export class EntryRecorder {
   readonly kind: string;
   readonly #keepMs: number;
   readonly #maxPerRequest: number;
   readonly #tallies = new WeakMap<RequestFacts, Tally>();
 
-  constructor({ kind, keep, maxPerRequest = 100 }: RecorderOptions) {
-    const keepMs = keep === undefined ? 0 : parseDuration(String(keep));
-    if (typeof kind !== "string" || !/^[a-z][\w-]{0,39}$/.test(kind)) {
-      throw new UsageError(
-        `a recorder's "kind": expected a short lower-case name such as "mail", got ${toText(kind)}`,
-      );
-    }
-    if (keepMs === undefined) throw new UsageError(`recorder ${kind}: "keep": expected ${DURATION_HINT}`);
-    if (!Number.isInteger(maxPerRequest) || maxPerRequest < 0) {
-      throw new UsageError(`recorder ${kind}: "maxPerRequest": expected a whole number, 0 or more`);
-    }
+  constructor({ kind, keep = 0, maxPerRequest = DEFAULT_MAX_PER_REQUEST }: EntryLimits & { kind: string }) {
     this.kind = kind;
-    this.#keepMs = keepMs;
+    this.#keepMs = keep;
     this.#maxPerRequest = maxPerRequest;
   }
 
@@ -124,9 +104,4 @@ export class EntryRecorder implements Recorder {
     facts.entries.push(entry);
     return entry;
   }
-}
-
-/** Throws on wrong options, so call it at start-up. */
-export function defineRecorder(options: RecorderOptions): Recorder {
-  return new EntryRecorder(options);
 }

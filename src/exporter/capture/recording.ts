@@ -11,12 +11,13 @@ import { guard, report } from "../report";
 import { runInRequest } from "./current";
 import type { Feature, FeatureFactory } from "./feature";
 import { type Arrival, arrivalOf } from "./protocols/arrival";
-import { applyOutcome, type Exchange } from "./protocols/exchange";
+import { applyOutcome, type Exchange, isHandedOver } from "./protocols/exchange";
 import { Http1Exchange } from "./protocols/http1";
 import { RequestState } from "./request-state";
 import { Tracing } from "./tracing";
 import { WorkQueue } from "./work-queue";
 
+const HANDOVER_CHECK_MS = 2000;
 const ADMISSION = Symbol("reqhouse.admission");
 
 /** The request's state; or "answered" where a feature took it, so that the app must not get it. */
@@ -54,6 +55,9 @@ export class Recording {
     };
     if (this.delivery) this.delivery.beforeProcessEnd(finishAll);
     else process.prependListener("exit", finishAll);
+    runInRequest(undefined, () =>
+      setInterval(() => guard(() => this.#finishHandedOver()), HANDOVER_CHECK_MS).unref(),
+    );
     Http1Exchange.hookMessages();
     subscribe("http.server.response.finish", (message) => {
       const { request, response } = message as { request: IncomingMessage; response: ServerResponse };
@@ -70,6 +74,16 @@ export class Recording {
       subject[ADMISSION] ??= this.#isIntercepted(arrival) ? "answered" : this.#begin(arrival);
       return subject[ADMISSION];
     });
+  }
+
+  /** Maps the requests that have finished and wait for others to be mapped with. */
+  mapFinished(): void {
+    this.#unmapped.drain();
+  }
+
+  /** No event tells of a socket that the app has sent to another process. */
+  #finishHandedOver(): void {
+    for (const [state, { socket }] of this.#open) if (isHandedOver(socket)) this.#finish(state, false);
   }
 
   #isIntercepted({ request, response }: Arrival): boolean {
@@ -105,8 +119,11 @@ export class Recording {
     this.#open.delete(state);
     const { facts } = state;
     try {
-      facts.durationMs = state.elapsedMs();
-      applyOutcome(facts, exchange.outcome(), isProcessEnding);
+      // Status and duration are then known only to the other process.
+      if (!isHandedOver(exchange.socket)) {
+        facts.durationMs = state.elapsedMs();
+        applyOutcome(facts, exchange.outcome(), isProcessEnding);
+      }
       for (const feature of this.#features) guard(() => feature.onFinish?.(state));
     } catch (error) {
       this.#countFailure(error);

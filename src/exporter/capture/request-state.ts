@@ -7,7 +7,7 @@ const MAX_THROWN = 100;
 
 type Marked = { [STATE]?: RequestState };
 
-export interface Thrown {
+interface Thrown {
   error: unknown;
   offsetMs: number;
 }

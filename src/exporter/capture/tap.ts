@@ -2,16 +2,15 @@
 
 export type Method<Self> = (this: Self, ...args: unknown[]) => unknown;
 
-/** Puts `wrap(original)` in a method's place. An inherited original is looked up per call, as others replace it too. */
+/** Puts `wrap(original)` in a method's place. An inherited original is looked up per call: others replace it, or the prototype. */
 export function wrapMethod<Self>(
   target: object,
   name: string | symbol,
   wrap: (original: Method<Self>) => Method<Self>,
 ): void {
   const own = Object.getOwnPropertyDescriptor(target, name);
-  const parent = Object.getPrototypeOf(target);
   function inherited(this: Self, ...args: unknown[]): unknown {
-    return parent[name].apply(this, args);
+    return Object.getPrototypeOf(target)[name].apply(this, args);
   }
   const value = wrap(own ? Reflect.get(target, name) : inherited);
   Object.defineProperty(target, name, {

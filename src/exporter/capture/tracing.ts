@@ -1,5 +1,5 @@
 // Our own tracer provider, kept out of OpenTelemetry's globals so that the app is free to set up its own.
-import { type Context, context, SpanKind, type TracerProvider } from "@opentelemetry/api";
+import { SpanKind, type TracerProvider } from "@opentelemetry/api";
 import {
   AlwaysOnSampler,
   BasicTracerProvider,
@@ -8,7 +8,7 @@ import {
 } from "@opentelemetry/sdk-trace-base";
 import { randomNonce, requestId } from "../ids";
 import { guard } from "../report";
-import { currentRequest, runInRequest, shared } from "./current";
+import { currentRequest } from "./current";
 import { activeAppSpan, appSpanListener } from "./otel/app-sdk";
 import { offerFallbackProvider } from "./otel/fallback-provider";
 import { OwnWork } from "./otel/own-work";
@@ -37,7 +37,6 @@ export class Tracing {
     this.#startServerSpan = serverSpanStarter(this.provider);
     offerFallbackProvider(requestProvider(processor(() => undefined, onAppSpanEnd)));
     this.#listenToAppSpans = appSpanListener(processor(noteAppSpan, onAppSpanEnd));
-    carryRequestThroughBind();
   }
 
   /** Starts the server span of the current request, and gives the request its trace id. */
@@ -83,18 +82,4 @@ function requestProvider(spanProcessor: SpanProcessor): TracerProvider {
 function currentRequestId(): string {
   const facts = currentRequest()?.facts;
   return requestId(facts?.timestamp ?? Date.now(), facts?.nonce ?? randomNonce());
-}
-
-/** Instrumentations bind callbacks that a pool will run later, for another caller, with `context.bind`. */
-function carryRequestThroughBind(): void {
-  const bind = context.bind.bind(context);
-  context.bind = <Target>(active: Context, target: Target): Target => {
-    const bound = bind(active, target);
-    if (typeof bound !== "function") return bound;
-    const state = shared.storage.getStore();
-    const carried = function (this: unknown, ...args: unknown[]): unknown {
-      return runInRequest(state, () => bound.apply(this, args));
-    };
-    return Object.defineProperty(carried, "length", { value: bound.length }) as Target;
-  };
 }

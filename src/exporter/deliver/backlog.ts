@@ -1,30 +1,29 @@
 // What waits on the way to ClickHouse. Looking changes nothing.
 import type { Config } from "../../config/schema";
-import type { Chunk } from "../../schema/row-binary";
-import { lossRows, ROW_LAYOUT } from "../../schema/tables";
+import { type Chunk, ChunkReader } from "../../schema/chunk";
+import { KEY_LAYOUT, type LossRow, lossRows } from "../../schema/tables";
 import { type Batch, openBatch } from "./batch-format";
-import { rowsOf } from "./chunks";
 import { readBatches } from "./disk-spool";
 import { batchesIn, RedisSpool } from "./redis/redis-spool";
 import { listSetAside } from "./set-aside";
 import { total } from "./shipment";
 import { listItems, spoolPath, WAITING } from "./spool-folder";
 
-export interface Backlog {
+interface Backlog {
   /** When the oldest batch was sealed. */
   oldest: number | undefined;
   /** The batches without requests, among which are those that hold counts of losses. */
   lossBatches: Batch[];
 }
 
-export interface DiskBacklog extends Backlog {
+interface DiskBacklog extends Backlog {
   batches: number;
   requests: number;
   bytes: number;
   setAside: number;
 }
 
-export interface RedisBacklog extends Backlog {
+interface RedisBacklog extends Backlog {
   entries: number;
   pushed: number;
   setAside: number;
@@ -72,25 +71,25 @@ export async function redisBacklog(url: string, settings: Config["redis"]): Prom
   }
 }
 
+type Loss = Pick<LossRow, "reason" | "requests">;
+
 /** Reads the counts back, for when ClickHouse does not have them yet. */
-export function lossesIn(batches: Batch[]): { reason: string; requests: number }[] {
+export function lossesIn(batches: Batch[]): Loss[] {
   return batches
     .flatMap((batch) => openBatch(batch).chunks.filter(({ table }) => table === lossRows.name))
-    .flatMap((chunk) => rowsOf(chunk).map((row) => decodeLoss(chunk, row)));
+    .flatMap(decodeLosses);
 }
 
-/** Between its key and its count, a loss has only texts. */
-function decodeLoss({ columns }: Chunk, row: Buffer): { reason: string; requests: number } {
-  let at = ROW_LAYOUT.nonce + 8;
-  let text = "";
-  for (let column = columns.indexOf("nonce") + 1; column <= columns.indexOf("reason"); column++) {
-    let length = 0;
-    for (let shift = 0, byte = 0x80; byte >= 0x80; shift += 7) {
-      byte = row.readUInt8(at++);
-      length += (byte & 0x7f) << shift;
-    }
-    text = row.toString("utf8", at, at + length);
-    at += length;
-  }
-  return { reason: text, requests: Number(row.readBigUInt64LE(row.length - 8)) };
+/** After its key, each value of a loss is one varint. */
+function decodeLosses(chunk: Chunk): Loss[] {
+  const reader = new ChunkReader(chunk);
+  const columns = chunk.columns.filter(([name]) => name !== "timestamp" && name !== "nonce");
+  return chunk.starts.map((_, row) => {
+    reader.skip(row, KEY_LAYOUT.end);
+    const values = columns.map(([name, , texts]) => [
+      name,
+      texts ? texts[reader.varint(row)] : reader.varint(row),
+    ]);
+    return Object.fromEntries(values);
+  });
 }

@@ -1,4 +1,5 @@
-import { type Chunk, ChunkBuilder, type Table } from "../../schema/row-binary";
+import { type Chunk, ChunkBuilder } from "../../schema/chunk";
+import type { Table } from "../../schema/row-encoding";
 import { entryRows, eventRows, payloadRows, requestRows, visitRows } from "../../schema/tables";
 import type { RequestEvent } from "../map/event";
 
@@ -22,7 +23,7 @@ export class BatchBuilder {
   addRow<Row>(table: Table<Row>, row: Row): void {
     let builder = this.#builders.get(table.name);
     if (!builder) {
-      builder = new ChunkBuilder<unknown>(table);
+      builder = new ChunkBuilder(table as Table<unknown>);
       this.#builders.set(table.name, builder);
     }
     const before = builder.byteLength;

@@ -1,10 +1,10 @@
 // A sealed batch, as it lies on disk and in Redis. Later versions must read it: docs/reliability.md describes it.
+import { randomBytes } from "node:crypto";
 import { crc32 } from "node:zlib";
 import type { Identity } from "../../config/identity";
-import type { Chunk } from "../../schema/row-binary";
+import { ByteWriter } from "../../schema/byte-writer";
+import type { Chunk } from "../../schema/chunk";
 import { requestRows } from "../../schema/tables";
-import { randomNonce } from "../ids";
-import { chunkOf, rowsOf } from "./chunks";
 
 export type Origin = Pick<Identity, "service" | "environment">;
 
@@ -21,7 +21,7 @@ export interface Batch {
   bytes: Buffer;
 }
 
-export interface BatchContent extends Origin {
+interface BatchContent extends Origin {
   chunks: Chunk[];
   isDamaged: boolean;
 }
@@ -32,6 +32,7 @@ interface Manifest extends Origin {
 
 /** "RQH" and the format's version. */
 const MAGIC = Buffer.from("RQH\x01", "latin1");
+const MAGIC_NUMBER = MAGIC.readUInt32LE();
 const FRAME = { checksum: 4, length: 8, kind: 12, body: 13 } as const;
 /** The kind of any other frame is the position of its row's table in the manifest. */
 const MANIFEST = 255;
@@ -46,67 +47,78 @@ export function parseBatchName(name: string): BatchLabel | undefined {
 }
 
 export function countRequests(chunks: Chunk[]): number {
-  return chunks.find(({ table }) => table === requestRows.name)?.offsets.length ?? 0;
+  return chunks.reduce((sum, { table, starts }) => sum + (table === requestRows.name ? starts.length : 0), 0);
+}
+
+function framedSize({ starts, ends }: Chunk): number {
+  return starts.reduce((sum, start, row) => sum + FRAME.body + (ends[row] as number) - start, 0);
 }
 
 /** Each row is a frame of its own, and the manifest stands at both ends, so damage costs only the rows it touches. */
 export function sealBatch({ service, environment }: Origin, chunks: Chunk[]): Batch {
   const tables = chunks.map(({ table, columns }) => ({ table, columns }));
   const manifest = Buffer.from(JSON.stringify({ service, environment, tables } satisfies Manifest));
-  const size = chunks.reduce(
-    (sum, chunk) => sum + chunk.bytes.length + chunk.offsets.length * FRAME.body,
-    2 * (manifest.length + FRAME.body),
-  );
-  const label = { sealedAt: Date.now(), id: randomNonce(), requests: countRequests(chunks), size };
-  const seed = checksumSeed(label);
-  const bytes = Buffer.allocUnsafe(size);
-  let at = 0;
-  const writeFrame = (kind: number, body: Buffer): void => {
-    const end = at + FRAME.body + body.length;
-    bytes.set(MAGIC, at);
-    bytes.writeUInt32LE(body.length, at + FRAME.length);
-    bytes[at + FRAME.kind] = kind;
-    bytes.set(body, at + FRAME.body);
-    bytes.writeUInt32LE(crc32(bytes.subarray(at + FRAME.length, end), seed), at + FRAME.checksum);
-    at = end;
+  const size = chunks.reduce((sum, chunk) => sum + framedSize(chunk), 2 * (manifest.length + FRAME.body));
+  // Ids are kept through an outage, and one from `randomNonce` would keep that function's whole pool alive.
+  const id = randomBytes(8).toString("hex");
+  const label = { sealedAt: Date.now(), id, requests: countRequests(chunks), size };
+  const out = new ByteWriter(size);
+  const checksum = checksummer({ label, bytes: out.buffer });
+  const writeFrame = (kind: number, source: Buffer, start: number, end: number): void => {
+    const at = out.length;
+    out.integer(MAGIC_NUMBER, 4);
+    out.integer(0, 4);
+    out.integer(end - start, 4);
+    out.integer(kind, 1);
+    out.copy(source, start, end);
+    out.buffer.writeUInt32LE(checksum(at, out.length), at + FRAME.checksum);
   };
-  writeFrame(MANIFEST, manifest);
-  for (const [kind, chunk] of chunks.entries()) for (const row of rowsOf(chunk)) writeFrame(kind, row);
-  writeFrame(MANIFEST, manifest);
-  return { label, bytes };
+  writeFrame(MANIFEST, manifest, 0, manifest.length);
+  for (const [kind, { bytes, starts, ends }] of chunks.entries())
+    for (let row = 0; row < starts.length; row++)
+      writeFrame(kind, bytes, starts[row] as number, ends[row] as number);
+  writeFrame(MANIFEST, manifest, 0, manifest.length);
+  return { label, bytes: out.bytes };
 }
 
-/** Gives every row that is intact. */
-export function openBatch({ label, bytes }: Batch): BatchContent {
-  const seed = checksumSeed(label);
-  const bodies: Buffer[][] = [];
+/** Gives every row that is intact, where it lies in the batch's bytes. */
+export function openBatch(batch: Batch): BatchContent {
+  const { label, bytes } = batch;
+  const checksum = checksummer(batch);
+  const bodies = new Map<number, Pick<Chunk, "starts" | "ends">>();
   let intactBytes = 0;
   let at = 0;
   while (at >= 0 && at + FRAME.body <= bytes.length) {
     const end = at + FRAME.body + bytes.readUInt32LE(at + FRAME.length);
     const isIntact =
       end <= bytes.length &&
-      bytes.readUInt32LE(at) === MAGIC.readUInt32LE() &&
-      bytes.readUInt32LE(at + FRAME.checksum) === crc32(bytes.subarray(at + FRAME.length, end), seed);
+      bytes.readUInt32LE(at) === MAGIC_NUMBER &&
+      bytes.readUInt32LE(at + FRAME.checksum) === checksum(at, end);
     if (isIntact) {
       const kind = bytes.readUInt8(at + FRAME.kind);
-      bodies[kind] ??= [];
-      bodies[kind].push(bytes.subarray(at + FRAME.body, end));
+      if (!bodies.has(kind)) bodies.set(kind, { starts: [], ends: [] });
+      bodies.get(kind)?.starts.push(at + FRAME.body);
+      bodies.get(kind)?.ends.push(end);
       intactBytes += end - at;
     }
     at = isIntact ? end : bytes.indexOf(MAGIC, at + 1);
   }
-  const manifest = bodies[MANIFEST]?.[0];
+  const manifest = bodies.get(MANIFEST);
   if (!manifest) return { service: "", environment: "", chunks: [], isDamaged: true };
-  const { tables, ...origin }: Manifest = JSON.parse(String(manifest));
-  return {
-    ...origin,
-    chunks: tables.flatMap((table, kind) => (bodies[kind] ? [chunkOf(table, bodies[kind])] : [])),
-    isDamaged: intactBytes !== label.size,
-  };
+  const { tables, ...origin }: Manifest = JSON.parse(
+    bytes.toString("utf8", manifest.starts[0], manifest.ends[0]),
+  );
+  const chunks = tables.flatMap((table, kind) => {
+    const rows = bodies.get(kind);
+    return rows ? [{ ...table, bytes, ...rows }] : [];
+  });
+  return { ...origin, chunks, isDamaged: intactBytes !== label.size };
 }
 
 /** With the batch's random id in every checksum, recorded text cannot pass for a frame. */
-function checksumSeed({ id }: BatchLabel): number {
-  return crc32(id);
+function checksummer({ label, bytes }: Batch): (frameStart: number, frameEnd: number) => number {
+  const seed = crc32(label.id);
+  const { buffer, byteOffset } = bytes;
+  return (start, end) =>
+    crc32(new Uint8Array(buffer, byteOffset + start + FRAME.length, end - start - FRAME.length), seed);
 }

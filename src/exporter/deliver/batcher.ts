@@ -8,16 +8,19 @@ import type { Spool } from "./spool";
 
 /** Well within the second after which a finished request must survive `kill -9`. */
 export const SEAL_INTERVAL_MS = 400;
-const BATCH_BYTES = 2 ** 20;
+const BATCH_BYTES = 2 ** 19;
 
 /** Collects rows and losses, and seals them into the spool. No method throws. */
 export class Batcher {
   readonly #spool: Spool;
   readonly #origin: Origin;
+  readonly #onFull: ((bytes: number) => void) | undefined;
   readonly #losses = new LossTally();
   readonly #batch = new BatchBuilder();
 
-  constructor(spool: Spool, origin: Origin) {
+  /** `onFull` hears of each batch that was sealed before its time. */
+  constructor(spool: Spool, origin: Origin, onFull?: (bytes: number) => void) {
+    this.#onFull = onFull;
     this.#spool = spool;
     this.#origin = origin;
   }
@@ -30,7 +33,10 @@ export class Batcher {
       if (event.request && this.#batch.requestCount === before) this.countLoss("mapping_failed", 1);
       report(error);
     }
-    if (this.#batch.byteLength >= BATCH_BYTES) this.seal();
+    const { byteLength } = this.#batch;
+    if (byteLength < BATCH_BYTES) return;
+    this.seal();
+    guard(() => this.#onFull?.(byteLength));
   }
 
   countLoss(reason: string, requests: number): void {

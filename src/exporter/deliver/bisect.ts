@@ -1,14 +1,14 @@
-// Stores a chunk except for the rows that ClickHouse rejects, which it finds by halving.
+// Stores chunks except for the rows that ClickHouse rejects, which it finds by halving.
 import { describeError, errorCode } from "../../config/errors";
-import type { Chunk } from "../../schema/row-binary";
+import type { Chunk } from "../../schema/chunk";
 import { requestRows } from "../../schema/tables";
 import { report } from "../report";
-import { chunkOf, rowsOf } from "./chunks";
+import { chunksOf, type EncodedRow, rowsOf } from "./chunks";
 import { requestsToResend, unstoredRequests } from "./replay";
 import type { TimedStore } from "./timed-store";
 
 export interface Rejection {
-  row: Buffer;
+  row: EncodedRow;
   reason: string;
 }
 
@@ -35,44 +35,42 @@ const BAD_DATA = {
 /** Each half has a token made from its position, so any process that tries again makes the same inserts. */
 export async function insertAcceptedRows(
   store: TimedStore,
-  chunk: Chunk,
+  chunks: Chunk[],
   token: string,
   isFresh: boolean,
 ): Promise<Rejection[]> {
   // Only requests feed rollups. The other tables merge a repeated row away.
-  const feedsRollups = chunk.table === requestRows.name;
+  const feedsRollups = chunks[0]?.table === requestRows.name;
 
-  async function bisect(rows: Buffer[], path: string, reason: string): Promise<Rejection[]> {
+  async function bisect(rows: EncodedRow[], path: string, reason: string): Promise<Rejection[]> {
     if (rows.length === 1) return rows.map((row) => ({ row, reason }));
     const middle = Math.ceil(rows.length / 2);
     const rejections: Rejection[][] = [];
     for (const [side, half] of [rows.slice(0, middle), rows.slice(middle)].entries()) {
       // One shard may have stored its part of the insert that another rejected.
       const toSend = feedsRollups ? await unstoredRequests(store, half) : half;
-      const refusal = await tryInsert(store, chunkOf(chunk, toSend), `${path}${side}`);
+      const refusal = await tryInsert(store, chunksOf(toSend), `${path}${side}`);
       if (refusal) rejections.push(await bisect(half, `${path}${side}`, refusal));
     }
     return rejections.flat();
   }
 
-  const toSend =
-    feedsRollups && !isFresh ? chunkOf(chunk, await requestsToResend(store, rowsOf(chunk))) : chunk;
+  const toSend = feedsRollups && !isFresh ? chunksOf(await requestsToResend(store, rowsOf(chunks))) : chunks;
   const refusal = await tryInsert(store, toSend, token);
-  return refusal ? bisect(rowsOf(chunk), `${token}-`, refusal) : [];
+  return refusal ? bisect(rowsOf(chunks), `${token}-`, refusal) : [];
 }
 
 /** Gives ClickHouse's reason if it rejects the data. */
-async function tryInsert(store: TimedStore, chunk: Chunk, token: string): Promise<string | undefined> {
-  if (chunk.offsets.length === 0) return undefined;
+async function tryInsert(store: TimedStore, chunks: Chunk[], token: string): Promise<string | undefined> {
   try {
-    await store.insert(chunk, token);
+    await store.insert(chunks, token);
   } catch (error) {
     if (!Object.values(BAD_DATA).includes(Number(errorCode(error)))) throw error;
     const reason = describeError(error);
     if (!reason.includes("while pushing to view")) return reason;
     // Other views may have counted the rows under this token, so halves with new tokens would count twice.
-    report(new Error(`a materialized view on ${chunk.table} failed and misses some rows: ${reason}`));
-    await store.insert(chunk, token, { materialized_views_ignore_errors: 1 });
+    report(new Error(`a materialized view on ${chunks[0]?.table} failed and misses some rows: ${reason}`));
+    await store.insert(chunks, token, { materialized_views_ignore_errors: 1 });
   }
   return undefined;
 }

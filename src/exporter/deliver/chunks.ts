@@ -1,46 +1,51 @@
 // Takes encoded chunks apart and puts them together, without decoding their rows.
-import type { Chunk } from "../../schema/row-binary";
-import { ROW_LAYOUT } from "../../schema/tables";
+import type { Chunk } from "../../schema/chunk";
+import { KEY_LAYOUT } from "../../schema/tables";
 
 export interface RowKey {
   timestamp: number;
   nonce: string;
 }
 
-export function rowsOf({ bytes, offsets }: Chunk): Buffer[] {
-  return offsets.map((offset, index) => bytes.subarray(offset, offsets[index + 1]));
+export interface EncodedRow {
+  chunk: Chunk;
+  start: number;
+  end: number;
 }
 
-export function chunkOf({ table, columns }: Pick<Chunk, "table" | "columns">, rows: Buffer[]): Chunk {
-  let end = 0;
-  const offsets = rows.map(({ length }) => {
-    end += length;
-    return end - length;
-  });
-  return { table, columns, bytes: Buffer.concat(rows, end), offsets };
+export function rowsOf(chunks: Chunk[]): EncodedRow[] {
+  return chunks.flatMap((chunk) =>
+    chunk.starts.map((start, row) => ({ chunk, start, end: chunk.ends[row] as number })),
+  );
 }
 
-/** One chunk for each table, or more where versions with different columns wrote them. */
-export function mergeChunks(chunks: Chunk[]): Chunk[] {
+export function chunksOf(rows: EncodedRow[]): Chunk[] {
+  const parts = new Map<Chunk, Chunk>();
+  for (const { chunk, start, end } of rows) {
+    const part = parts.get(chunk) ?? { ...chunk, starts: [], ends: [] };
+    parts.set(chunk, part);
+    part.starts.push(start);
+    part.ends.push(end);
+  }
+  return [...parts.values()];
+}
+
+/** One group for each table, or more where versions with different columns wrote them. */
+export function groupByTable(chunks: Chunk[]): Chunk[][] {
   const byShape = new Map<string, Chunk[]>();
   for (const chunk of chunks) {
-    const shape = `${chunk.table} ${chunk.columns}`;
+    const shape = `${chunk.table} ${chunk.columns.map(([name, encoding]) => `${name} ${encoding}`)}`;
     byShape.set(shape, [...(byShape.get(shape) ?? []), chunk]);
   }
-  return [...byShape.values()].map((same) => {
-    let start = 0;
-    const offsets = same.flatMap((chunk) => {
-      const shift = start;
-      start += chunk.bytes.length;
-      return chunk.offsets.map((offset) => offset + shift);
-    });
-    return { ...(same[0] as Chunk), bytes: Buffer.concat(same.map(({ bytes }) => bytes)), offsets };
-  });
+  return [...byShape.values()];
 }
 
-export function keyOfRow(row: Buffer): RowKey {
+export function keyOfRow({ chunk: { bytes }, start }: EncodedRow): RowKey {
   return {
-    timestamp: row.readUIntLE(ROW_LAYOUT.timestamp, 6),
-    nonce: row.readBigUInt64LE(ROW_LAYOUT.nonce).toString(16).padStart(16, "0"),
+    timestamp: bytes.readUIntLE(start + KEY_LAYOUT.timestamp, 6),
+    nonce: bytes
+      .readBigUInt64LE(start + KEY_LAYOUT.nonce)
+      .toString(16)
+      .padStart(16, "0"),
   };
 }

@@ -36,7 +36,9 @@ export class Delivery {
     this.#config = config;
     this.#identity = identity;
     this.#spool = new Spool(config);
-    this.#batcher = new Batcher(this.#spool, identity);
+    this.#batcher = new Batcher(this.#spool, identity, (bytes) =>
+      inBackground(() => this.#pipeline?.noteFullBatch(bytes)),
+    );
     this.#gate = allQuotas(config.quotas).some(isRateQuota) ? new QuotaGate(config) : undefined;
     const tick = (): void => void guard(() => inBackground(() => this.#tick()));
     this.#timer = inBackground(() => setInterval(tick, SEAL_INTERVAL_MS).unref());
@@ -129,7 +131,7 @@ export class Delivery {
     if (temporaryDir) startCourier({ ...errand, temporaryDir });
     else if (mayHaveDuties || this.#spool.sealTimes().length > 0) {
       // A courier leaves when it finds no directory, and an app that ends early has made none.
-      if (!this.#pipeline) ensureDataDir(dir);
+      if (!this.#pipeline) ensureDataDir(dir, "spool");
       startCourier(errand);
     }
   }

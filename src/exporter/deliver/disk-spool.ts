@@ -1,8 +1,9 @@
-import { utimesSync } from "node:fs";
-import { readFile } from "node:fs/promises";
+import { readFileSync, rmSync, utimesSync } from "node:fs";
+import { readFile, rm } from "node:fs/promises";
 import { errorCode } from "../../config/errors";
 import type { Batch, BatchLabel } from "./batch-format";
-import { firstShipment, SHIPMENT_LIMIT, type Shipment } from "./shipment";
+import { firstShipment, SHIPMENT_LIMIT, type Shipment, total } from "./shipment";
+import { SpareMemory } from "./spare-memory";
 import {
   discard,
   diskUse,
@@ -27,6 +28,7 @@ export class DiskSpool {
   readonly #maxSize: number;
   /** The ids of batches that this process has written and not yet packed. */
   readonly #fresh = new Set<string>();
+  readonly #memory = new SpareMemory();
   #lastTaken: string | undefined;
 
   constructor(dir: string, maxSize: number) {
@@ -75,11 +77,27 @@ export class DiskSpool {
     this.#lastTaken = item.id;
     unlessGone(() => utimesSync(item.path, new Date(), new Date()));
     const members = listItems(item.path);
-    return {
-      batches: await readBatches(members),
-      isFresh: members.every(({ id }) => fresh.has(id)),
-      remove: () => discard(this.#folder, item),
+    return this.#load(
+      item,
+      members,
+      members.every(({ id }) => fresh.has(id)),
+    );
+  }
+
+  /** Fresh files are in the page cache, and to wait for them would cost a busy event loop many turns. */
+  async #load(item: SpoolItem, members: SpoolItem[], isFresh: boolean): Promise<Shipment> {
+    const out = this.#memory.borrow();
+    out.reserve(total(members, "size"));
+    const read = async (path: string): Promise<Buffer> => {
+      const bytes = isFresh ? readFileSync(path) : await readFile(path);
+      out.copy(bytes, 0, bytes.length);
+      return out.buffer.subarray(out.length - bytes.length, out.length);
     };
+    const remove = async (): Promise<void> => {
+      await discard(this.#folder, item, isFresh ? rmSync : rm);
+      this.#memory.giveBack(out);
+    };
+    return { batches: await readBatches(members, read), isFresh, remove };
   }
 
   #pack(loose: SpoolItem[]): SpoolItem | undefined {
@@ -97,10 +115,13 @@ export class DiskSpool {
 }
 
 /** None if one is missing: another process has then delivered them all, and is removing them. */
-export async function readBatches(items: SpoolItem[]): Promise<Batch[]> {
+export async function readBatches(
+  items: SpoolItem[],
+  read: (path: string) => Promise<Buffer> = readFile,
+): Promise<Batch[]> {
   const batches: Batch[] = [];
   try {
-    for (const label of items) batches.push({ label, bytes: await readFile(label.path) });
+    for (const label of items) batches.push({ label, bytes: await read(label.path) });
   } catch (error) {
     if (errorCode(error) === "ENOENT") return [];
     throw error;

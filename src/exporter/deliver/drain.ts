@@ -23,3 +23,8 @@ export async function drainSpools(config: Config, store: Store, service?: string
     redis?.link.close();
   }
 }
+
+/** What ended apps have left. Redis is left to its own consumers. */
+export function drainDisk(config: Config, store: Store): Promise<number> {
+  return drainSpools({ ...config, redisUrl: undefined }, store);
+}

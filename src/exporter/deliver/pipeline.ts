@@ -7,7 +7,7 @@ import type { SendingConfig } from "./errand";
 import { RedisSpool } from "./redis/redis-spool";
 import { RetryLoop } from "./retry-loop";
 import { type Duties, Sender } from "./sender";
-import type { Shipment } from "./shipment";
+import { SHIPMENT_LIMIT, type Shipment } from "./shipment";
 import type { Spool } from "./spool";
 
 /** After a shipment, one poke is passed over: every insert costs the app CPU and ClickHouse a part. */
@@ -38,6 +38,8 @@ export class Pipeline {
   readonly #trimming = new RetryLoop((error) =>
     this.#report(error, "quotas keep more than their newest rows"),
   );
+  /** In full batches, since the last shipment was taken. */
+  #waitingBytes = 0;
   #redisRefuses = false;
   #lacksEngine = false;
 
@@ -57,6 +59,15 @@ export class Pipeline {
 
   get isBusy(): boolean {
     return [this.#enqueuing, this.#sending, this.#draining].some(({ isRunning }) => isRunning);
+  }
+
+  /** Under heavy load, a whole shipment does not wait for the next poke. */
+  noteFullBatch(bytes: number): void {
+    this.#waitingBytes += bytes;
+    if (this.#waitingBytes < SHIPMENT_LIMIT.bytes - bytes) return;
+    this.#enqueuing.hurry();
+    this.#sending.hurry();
+    this.poke();
   }
 
   /** Starts the rounds that are due. */
@@ -128,6 +139,7 @@ export class Pipeline {
   async *#paced(loop: RetryLoop, shipments: AsyncIterable<Shipment>): AsyncIterable<Shipment> {
     for await (const shipment of shipments) {
       loop.pause(PAUSE_AFTER_SHIPMENT_MS);
+      this.#waitingBytes = 0;
       yield shipment;
     }
   }

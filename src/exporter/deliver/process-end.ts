@@ -3,7 +3,7 @@ import { constants } from "node:os";
 import { isMainThread } from "node:worker_threads";
 import { guard } from "../report";
 
-export interface EndWatcher {
+interface EndWatcher {
   /** A signal has come that the app handles. It may carry on, or be killed at any moment. */
   onSignal(): void;
   onEnd(): void;

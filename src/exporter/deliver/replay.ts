@@ -4,7 +4,7 @@ import { ROLLUP_SLOT_MS } from "../../schema/expiry";
 import { batchRows, requestRows } from "../../schema/tables";
 import { requestId } from "../ids";
 import type { Batch } from "./batch-format";
-import { keyOfRow, type RowKey } from "./chunks";
+import { type EncodedRow, keyOfRow, type RowKey } from "./chunks";
 import type { TimedStore } from "./timed-store";
 
 /** A bound parameter is part of the URL, whose length the server limits. */
@@ -48,7 +48,7 @@ export function notInLedger(store: TimedStore, batches: Batch[]): Promise<Batch[
   }));
 }
 
-export function unstoredRequests(store: TimedStore, rows: Buffer[]): Promise<Buffer[]> {
+export function unstoredRequests(store: TimedStore, rows: EncodedRow[]): Promise<EncodedRow[]> {
   return notIn(store, requestRows.name, rows, keyOfRow);
 }
 
@@ -56,7 +56,7 @@ export function unstoredRequests(store: TimedStore, rows: Buffer[]): Promise<Buf
  * The request rows to send again. If the table has some but the rollups do not add up, a server may have
  * died between the two: the same insert then completes the rollups, and its token keeps it out of the table.
  */
-export async function requestsToResend(store: TimedStore, rows: Buffer[]): Promise<Buffer[]> {
+export async function requestsToResend(store: TimedStore, rows: EncodedRow[]): Promise<EncodedRow[]> {
   const missing = await unstoredRequests(store, rows);
   return missing.length === rows.length || (await rollupsAddUp(store, rows.map(keyOfRow))) ? missing : rows;
 }

@@ -21,6 +21,11 @@ export class RetryLoop {
     this.#dueAt = Math.max(this.#dueAt, performance.now() + ms);
   }
 
+  /** Ends a pause, unless it is for a failure. */
+  hurry(): void {
+    if (this.#failures === 0) this.#dueAt = 0;
+  }
+
   runIfDue(round: () => Promise<unknown>): void {
     if (!this.isRunning && performance.now() >= this.#dueAt) this.run(round).catch(() => undefined);
   }

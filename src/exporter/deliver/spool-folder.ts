@@ -1,7 +1,15 @@
 // The files of the disk spool. Every change of state is one rename, so processes need no locks and own nothing:
 //   NAME.draft -> NAME.batch -> SUM.packing/NAME.batch -> SUM.shipment/NAME.batch -> SUM.sent/
-import { mkdirSync, readdirSync, renameSync, rmSync, statSync, unlinkSync, writeFileSync } from "node:fs";
-import { rm } from "node:fs/promises";
+import {
+  mkdirSync,
+  type RmOptions,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join, parse } from "node:path";
 import { ensureDataDir } from "../../config/data-dir";
 import { errorCode } from "../../config/errors";
@@ -108,9 +116,13 @@ export function finish(folder: string, item: SpoolItem): SpoolItem | undefined {
 }
 
 /** Renamed first, so that no process can find a part of it and take that for a shipment. */
-export async function discard(folder: string, item: SpoolItem): Promise<void> {
+export async function discard(
+  folder: string,
+  item: SpoolItem,
+  remove: (path: string, options: RmOptions) => unknown,
+): Promise<void> {
   const sent = move(item, folder, "sent");
-  if (sent) await rm(sent.path, { recursive: true, force: true });
+  if (sent) await remove(sent.path, { recursive: true, force: true });
 }
 
 function summary(batches: BatchLabel[]): BatchLabel {

@@ -1,11 +1,10 @@
 // Puts one shipment into ClickHouse so that it counts once, however often and by whomever it is tried.
 import { hash } from "node:crypto";
-import type { Chunk } from "../../schema/row-binary";
 import { batchRows, lossRows, requestRows } from "../../schema/tables";
 import { BatchBuilder } from "./batch-builder";
-import { type Batch, batchName, countRequests, type Origin, openBatch, sealBatch } from "./batch-format";
+import { batchName, countRequests, type Origin, openBatch, sealBatch } from "./batch-format";
 import { insertAcceptedRows, type Rejection } from "./bisect";
-import { chunkOf, keyOfRow, mergeChunks, rowsOf } from "./chunks";
+import { chunksOf, groupByTable, keyOfRow } from "./chunks";
 import { lossOf } from "./loss-tally";
 import { notInLedger } from "./replay";
 import { setAside } from "./set-aside";
@@ -13,12 +12,6 @@ import type { Shipment } from "./shipment";
 import type { TimedStore } from "./timed-store";
 
 const REASON_LENGTH = 300;
-
-interface Opened extends Origin {
-  batch: Batch;
-  requests: number;
-  isDamaged: boolean;
-}
 
 /** Resolves with the number of requests that it delivered. `dir` takes what has to be set aside. */
 export async function storeShipment(
@@ -28,27 +21,29 @@ export async function storeShipment(
 ): Promise<number> {
   const token = hash("sha1", String(batches.map(({ label }) => label.id).sort()));
   const undelivered = isFresh ? batches : await notInLedger(store, batches);
-  const { opened, merged } = openAll(undelivered);
+  const opened = undelivered.map((batch) => ({ batch, ...openBatch(batch) }));
   // Their keys are those of what was lost, so a loss that is found twice is one row.
   const losses = new BatchBuilder();
   const ledger = new BatchBuilder();
   let delivered = 0;
 
-  for (const [index, chunk] of merged.entries()) {
-    const rejections = await insertAcceptedRows(store, chunk, `${token}-${index}`, isFresh);
-    if (rejections.length === 0) continue;
-    const originOf = originFinder(undelivered, chunk.table);
-    setAsideRows(dir, originOf(rejections[0]?.row), chunk, rejections);
-    if (chunk.table !== requestRows.name) continue;
-    delivered -= rejections.length;
-    for (const { row } of rejections)
-      losses.addRow(lossRows, { ...lossOf(originOf(row), "rejected", 1), ...keyOfRow(row) });
+  for (const [index, group] of groupByTable(opened.flatMap(({ chunks }) => chunks)).entries()) {
+    const rejections = await insertAcceptedRows(store, group, `${token}-${index}`, isFresh);
+    for (const origin of opened) {
+      const own = rejections.filter(({ row }) => origin.chunks.includes(row.chunk));
+      if (own.length > 0) setAsideRows(dir, origin, own);
+      for (const { row } of own.filter(({ row }) => row.chunk.table === requestRows.name)) {
+        losses.addRow(lossRows, { ...lossOf(origin, "rejected", 1), ...keyOfRow(row) });
+        delivered--;
+      }
+    }
   }
 
   const deliveredAt = Date.now();
-  for (const { batch, requests, isDamaged, ...origin } of opened) {
+  for (const { batch, chunks, isDamaged, ...origin } of opened) {
     const { sealedAt, id, size } = batch.label;
     const key = { timestamp: sealedAt, nonce: id };
+    const requests = countRequests(chunks);
     const lost = batch.label.requests - requests;
     if (isDamaged)
       setAside(dir, batch, `the batch ${batchName(batch.label)} is damaged: ${lost} request(s) lost`);
@@ -56,34 +51,15 @@ export async function storeShipment(
     ledger.addRow(batchRows, { ...key, ...origin, delivered_at: deliveredAt, requests, bytes: size });
     delivered += requests;
   }
-  for (const chunk of losses.build()) await store.insert(chunk, `${token}-losses`);
+  await store.insert(losses.build(), `${token}-losses`);
   // The count is in the token because a ledger that was partly written leaves fewer batches for the next try.
-  for (const chunk of ledger.build()) await store.insert(chunk, `${token}-${opened.length}`);
+  await store.insert(ledger.build(), `${token}-${opened.length}`);
   return delivered;
 }
 
-/** Lets go of each batch's own chunks, which would otherwise stay in memory beside the merged ones during the insert. */
-function openAll(batches: Batch[]): { opened: Opened[]; merged: Chunk[] } {
-  const contents = batches.map((batch) => ({ batch, ...openBatch(batch) }));
-  return {
-    opened: contents.map(({ chunks, ...rest }) => ({ ...rest, requests: countRequests(chunks) })),
-    merged: mergeChunks(contents.flatMap(({ chunks }) => chunks)),
-  };
-}
-
-/** Merged rows no longer say which batch, and so which service, they came from. */
-function originFinder(batches: Batch[], table: string): (row?: Buffer) => Origin {
-  const origins = new Map<string | undefined, Origin>();
-  for (const content of batches.map(openBatch)) {
-    const rows = content.chunks.filter((chunk) => chunk.table === table).flatMap(rowsOf);
-    for (const row of rows) origins.set(keyOfRow(row).nonce, content);
-  }
-  return (row) => origins.get(row && keyOfRow(row).nonce) ?? { service: "", environment: "" };
-}
-
-function setAsideRows(dir: string, origin: Origin, chunk: Chunk, rejections: Rejection[]): void {
-  const rows = rejections.map(({ row }) => row);
+function setAsideRows(dir: string, origin: Origin, rejections: Rejection[]): void {
+  const chunks = chunksOf(rejections.map(({ row }) => row));
   const reasons = rejections.map(({ reason }) => reason.slice(0, REASON_LENGTH));
-  const problem = `ClickHouse rejected ${rows.length} row(s) of ${chunk.table}: ${reasons[0]}`;
-  setAside(dir, sealBatch(origin, [chunkOf(chunk, rows)]), problem, [...new Set(reasons)].slice(1, 20));
+  const problem = `ClickHouse rejected ${rejections.length} row(s) of ${chunks[0]?.table}: ${reasons[0]}`;
+  setAside(dir, sealBatch(origin, chunks), problem, [...new Set(reasons)].slice(1, 20));
 }

@@ -6,7 +6,7 @@ import type { Batch } from "./batch-format";
 import { notInLedger } from "./replay";
 import { TimedStore } from "./timed-store";
 
-export interface StoreState {
+interface StoreState {
   schemaVersion: number;
   requests: number;
   /** Of all tables. */

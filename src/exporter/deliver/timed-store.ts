@@ -1,9 +1,9 @@
 import type { ClickHouseSettings } from "@clickhouse/client";
 import { errorCode } from "../../config/errors";
-import type { Chunk } from "../../schema/row-binary";
+import type { Chunk } from "../../schema/chunk";
 import type { Store } from "../../schema/store";
 import type { SendingConfig } from "./errand";
-import { insertChunk } from "./insert";
+import { insertRows } from "./insert";
 import { withDeadline } from "./waiting";
 
 /** The embedded engine may have to be started first. */
@@ -30,8 +30,8 @@ export class TimedStore {
     return this.within(this.#store.select<Row>(query, params));
   }
 
-  insert(chunk: Chunk, token: string, settings?: ClickHouseSettings): Promise<void> {
-    return this.within(insertChunk(this.#store, chunk, token, settings));
+  insert(chunks: Chunk[], token: string, settings?: ClickHouseSettings): Promise<void> {
+    return this.within(insertRows(this.#store, chunks, token, settings));
   }
 
   async within<Result>(call: Promise<Result>, timeoutMs = this.#timeoutMs): Promise<Result> {

@@ -1,12 +1,12 @@
 // Rows are spooled with a plain digest of the visitor, because the database may be out of reach then.
 // On the way in, the digest is encrypted with the database's key, which gives a keyed hash that all writers share.
 import { createCipheriv, randomBytes } from "node:crypto";
-import type { Chunk } from "../../schema/row-binary";
+import { DAY_MS } from "../../config/units";
+import type { NativeBlock } from "../../schema/native-block";
 import { INSERT_SETTINGS, type Store } from "../../schema/store";
-import { ROW_LAYOUT, VISITOR_KINDS, type VisitorKind } from "../../schema/tables";
+import { VISITOR_KINDS, type VisitorKind } from "../../schema/tables";
+import { LASTING_KEY, VISITOR_CIPHER } from "../../schema/visit-terms";
 
-const LASTING_KEY = 0;
-const DAY_MS = 86_400_000;
 const BLOCK = 16;
 const DIGEST = 8;
 const CACHED_KEYS = 4;
@@ -57,27 +57,30 @@ function encryptAt(bytes: Buffer, positions: number[], key: Buffer): void {
   positions.forEach((position, index) => {
     for (let at = 0; at < DIGEST; at++) blocks[index * BLOCK + at] = bytes[position + at] ?? 0;
   });
-  const encrypted = createCipheriv("aes-128-ecb", key, null).setAutoPadding(false).update(blocks);
+  const encrypted = createCipheriv(VISITOR_CIPHER, key, null).setAutoPadding(false).update(blocks);
   positions.forEach((position, index) => {
     for (let at = 0; at < DIGEST; at++) bytes[position + at] = encrypted[index * BLOCK + at] ?? 0;
   });
 }
 
-/** The chunk's bytes as they are to be stored. The chunk itself stays as it is. */
-export async function withKeyedVisitors(store: Store, chunk: Chunk): Promise<Buffer> {
-  if (!chunk.columns.includes("visitor")) return chunk.bytes;
-  const bytes = Buffer.from(chunk.bytes);
+/** Replaces the digests in the block's own bytes. */
+export async function applyVisitorKeys(
+  store: Store,
+  { bytes, rowCount, columnStarts }: NativeBlock,
+): Promise<void> {
+  const [times = 0, kinds = 0, visitors] = ["timestamp", "visitor_kind", "visitor"].map((name) =>
+    columnStarts.get(name),
+  );
+  if (visitors === undefined) return;
   const positionsByDay = new Map<number, number[]>();
-  for (const offset of chunk.offsets) {
-    const kind = VISITOR_KINDS[bytes.readUInt8(offset + ROW_LAYOUT.visitorKind)];
+  for (let row = 0; row < rowCount; row++) {
+    const kind = VISITOR_KINDS[bytes.readUInt8(kinds + row)];
     if (kind === "none") continue;
-    const day = keyDay(kind, bytes.readUIntLE(offset + ROW_LAYOUT.timestamp, 6));
-    const positions = positionsByDay.get(day) ?? [];
-    positionsByDay.set(day, positions);
-    positions.push(offset + ROW_LAYOUT.visitor);
+    const day = keyDay(kind, bytes.readUIntLE(times + row * 8, 6));
+    if (!positionsByDay.has(day)) positionsByDay.set(day, []);
+    positionsByDay.get(day)?.push(visitors + row * DIGEST);
   }
   for (const [day, positions] of positionsByDay) encryptAt(bytes, positions, await keyOf(store, day));
-  return bytes;
 }
 
 /** The `visitor_id` that a mapped row will have once it is stored. */

@@ -1,9 +1,9 @@
 // A last line without a line break may be whole, or cut within its last field: "200 51" of "200 5120".
 // It is imported, so the cut and the whole line have to be recognised as one request, whichever came first.
 import { hash } from "node:crypto";
-import { ChunkBuilder } from "../../schema/row-binary";
+import { ChunkBuilder } from "../../schema/chunk";
 import type { Store } from "../../schema/store";
-import { insertChunk } from "../deliver/insert";
+import { insertRows } from "../deliver/insert";
 import { correctRows } from "../upkeep/correct";
 import { atTime, type RowKey } from "../upkeep/stored-rows";
 import { findKnown, importRows, type KnownLine } from "./ledger";
@@ -31,7 +31,7 @@ async function markAsOpen(store: Store, line: MappedLine): Promise<void> {
   const mark = markOf(line);
   const chunk = new ChunkBuilder(importRows);
   chunk.append({ ...mark, service: line.row.service });
-  await insertChunk(store, chunk.build(), mark.nonce);
+  await insertRows(store, [chunk.build()], mark.nonce);
 }
 
 /** Finishes the stored row if the line was imported when it was cut. Gives the lines that were. */

@@ -1,4 +1,4 @@
-import { defineTable, hex64, string, uint64 } from "../../schema/row-binary";
+import { defineTable, hex64, lowCardinality, time } from "../../schema/row-encoding";
 import type { Store } from "../../schema/store";
 import { KEY_COLUMNS, type RowKey, type SelectedKey, SLICE_ROWS, withKeys } from "../upkeep/stored-rows";
 
@@ -10,7 +10,11 @@ export interface KnownLine {
 }
 
 /** A view fills it from the requests; only marks are written to it directly. */
-export const importRows = defineTable("import_rows", { timestamp: uint64, nonce: hex64, service: string });
+export const importRows = defineTable("import_rows", {
+  timestamp: time,
+  nonce: hex64,
+  service: lowCardinality,
+});
 
 type Version = SelectedKey & { revision: number; deleted: number };
 

@@ -1,8 +1,8 @@
-import { type Table, uint32 } from "../../schema/row-binary";
+import { bool, defineTable, uint32 } from "../../schema/row-encoding";
 import type { Store } from "../../schema/store";
 import { type RequestRow, requestRows } from "../../schema/tables";
 import { BatchBuilder } from "../deliver/batch-builder";
-import { insertChunk } from "../deliver/insert";
+import { insertRows } from "../deliver/insert";
 import type { RequestEvent } from "../map/event";
 import { exclusively, exclusiveToken } from "../upkeep/exclusive";
 import type { RowKey } from "../upkeep/stored-rows";
@@ -17,15 +17,11 @@ export interface MappedLine extends RowKey {
   details: Omit<RequestEvent, "request">;
 }
 
-const requestVersions: Table<{ row: RequestRow; revision: number; deleted: number }> = {
-  name: requestRows.name,
-  columns: [...requestRows.columns, "revision", "deleted"],
-  write(out, { row, revision, deleted }) {
-    requestRows.write(out, row);
-    uint32.write(out, revision);
-    out.integer(deleted, 1);
-  },
-};
+const requestVersions = defineTable(requestRows.name, {
+  ...requestRows.codecs,
+  revision: uint32,
+  deleted: bool,
+});
 
 /** Once rows and rollups have expired, the same lines are new again, and their old token must not hold them back. */
 async function retentionChangedAt(store: Store): Promise<string> {
@@ -48,13 +44,17 @@ export function writeLines(store: Store, lines: MappedLine[], ids: LineIds): Pro
       written.set(nonce, before?.revision);
       if (!before) details.addEvent(line.details);
       // The rollups still count a line that has expired, so a tombstone cancels what its return adds to them.
-      if (before) requests.addRow(requestVersions, { row, revision: before.revision + 1, deleted: 1 });
-      requests.addRow(requestVersions, { row, revision: before ? before.revision + 2 : 0, deleted: 0 });
+      if (before) requests.addRow(requestVersions, { ...row, revision: before.revision + 1, deleted: true });
+      requests.addRow(requestVersions, {
+        ...row,
+        revision: before ? before.revision + 2 : 0,
+        deleted: false,
+      });
     }
     if (written.size === 0) return 0;
     const token = exclusiveToken(`${await retentionChangedAt(store)} ${[...written]}`);
     // The requests go last, as they mark their lines as done. A visit that is written twice is still one row.
-    for (const chunk of [...details.build(), ...requests.build()]) await insertChunk(store, chunk, token);
+    for (const chunk of [...details.build(), ...requests.build()]) await insertRows(store, [chunk], token);
     return written.size;
   });
 }

@@ -1,5 +1,6 @@
-// Where addresses are not to be kept whole, stored headers and log lines must not keep them either.
+// Where addresses are not to be kept whole, stored headers, log lines and errors must not keep them either.
 import type { RequestFacts } from "./facts";
+import { rewriteMap } from "./redaction/request-texts";
 import { REDACTED } from "./secrets";
 
 /** X-Forwarded-For, Forwarded, X-Real-IP, CF-Connecting-IP, CloudFront-Viewer-Address and their like. */
@@ -13,9 +14,13 @@ export function removeAddressCopies({ payload, entries }: RequestFacts, ip: stri
       headers.map(([name, value]) => [name, ADDRESS_HEADER.test(name) ? REDACTED : value]),
     );
   }
+  if (ip === "") return;
+  const clean = (text: string): string =>
+    text.includes(ip)
+      ? text.replace(new RegExp(`(?<![\\da-f])${ip.replaceAll(".", "\\.")}(?![\\da-f])`, "g"), REDACTED)
+      : text;
   for (const entry of entries) {
-    if (ip === "" || !entry.message.includes(ip)) continue;
-    const whole = new RegExp(`(?<![\\da-f])${ip.replaceAll(".", "\\.")}(?![\\da-f])`, "g");
-    entry.message = entry.message.replace(whole, REDACTED);
+    entry.message = clean(entry.message);
+    entry.data = rewriteMap(entry.data, clean);
   }
 }

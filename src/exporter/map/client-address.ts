@@ -1,6 +1,6 @@
-import { isIPv4, isIPv6 } from "node:net";
-import ipaddr from "ipaddr.js";
+import { isIPv4 } from "node:net";
 import type { Config } from "../../config/schema";
+import { asAddress } from "../../schema/visit-terms";
 import type { RequestFacts } from "./facts";
 import { memoize } from "./memo";
 
@@ -24,18 +24,14 @@ export function canonicalAddress(text: string): string {
   const bare = text
     .trim()
     .replace(/^"(.*)"$/, "$1")
-    .replace(/^\[(.*)\](?::\w+)?$|^([\d.]+):\w+$/, "$1$2")
-    .replace(/%.*$/, "");
-  if (isIPv4(bare)) return bare;
-  if (!isIPv6(bare)) return "";
-  const address = ipaddr.IPv6.parse(bare);
-  return address.isIPv4MappedAddress() ? address.toIPv4Address().toString() : address.toRFC5952String();
+    .replace(/^\[(.*)\](?::\w+)?$|^([\d.]+):\w+$/, "$1$2");
+  return asAddress(bare) ?? "";
 }
 
 /** The claimed addresses, client first. Only one header is read, so a client cannot outbid the one a proxy writes. */
 function forwardedChain(facts: RequestFacts): string[] {
   const forwardedFor = facts.header("x-forwarded-for");
-  if (forwardedFor) return forwardedFor.split(",");
+  if (forwardedFor) return forwardedFor.includes(",") ? forwardedFor.split(",") : [forwardedFor];
   const forwarded = facts.header("forwarded");
   if (forwarded) return forwarded.split(",").map((hop) => /(?:^|;)\s*for=([^;]*)/i.exec(hop)?.[1] ?? "");
   const realIp = facts.header("x-real-ip");
@@ -48,6 +44,7 @@ export function clientResolver(isTrusted: Config["trustProxy"]): (facts: Request
     const ip = canonicalAddress(peer);
     return { ip, viaProxy: isTrusted(ip || LOOPBACK, 0) };
   }, CACHED_ADDRESSES);
+  // Only IPv6 is slow enough to be worth a cache.
   const canonicalClaim = memoize(canonicalAddress, CACHED_ADDRESSES);
   return (facts) => {
     const peer = describePeer(facts.peerAddress);
@@ -55,7 +52,8 @@ export function clientResolver(isTrusted: Config["trustProxy"]): (facts: Request
     const chain = forwardedChain(facts);
     let { ip } = peer;
     for (let hop = 1; hop <= MAX_HOPS; hop++) {
-      const claimed = canonicalClaim((chain.pop() ?? "").slice(0, LONGEST_CLAIM));
+      const claim = (chain.pop() ?? "").slice(0, LONGEST_CLAIM);
+      const claimed = claim.includes(":") ? canonicalClaim(claim) : canonicalAddress(claim.trim());
       if (claimed === "") break;
       ip = claimed;
       if (chain.length === 0 || !isTrusted(ip, hop)) break;

@@ -5,6 +5,9 @@ import type { PayloadRow, RequestRow } from "../../schema/tables";
 
 export type TextMap = Record<string, string>;
 
+/** The status that nginx logs, and we store, when the client left before any response. */
+export const CLIENT_CLOSED_REQUEST = 499;
+
 /** Something that happened inside a request: a query, a call, a log line. */
 export interface Entry {
   kind: string;
@@ -27,7 +30,7 @@ export type Payload = Pick<
   "request_headers" | "response_headers" | "parameters" | "request_body" | "response_body" | "flags"
 >;
 
-export interface TrackedEvent {
+interface TrackedEvent {
   name: string;
   props: TextMap;
 }
@@ -49,7 +52,7 @@ export class RequestFacts {
   traceId = "";
   /** Undefined when it is not known. */
   durationMs: number | undefined = undefined;
-  /** A WebSocket, tunnel or event stream, whose duration is no latency. */
+  /** Its duration is no latency. The map knows a WebSocket or an event stream without being told. */
   longLived = false;
 
   method = "";

@@ -1,7 +1,7 @@
 import type { Config } from "../../config/schema";
 import { percentDecode } from "./text";
 
-export type LabelRule = Config["labels"][number];
+type LabelRule = Config["labels"][number];
 
 export interface LabelMatch {
   rule: LabelRule;

@@ -39,7 +39,8 @@ export function limitRequest(facts: RequestFacts, row: RequestRow): void {
   row.accept_language = limitText(facts, "accept_language", row.accept_language, LIMITS.name);
   row.accept_encoding = limitText(facts, "accept_encoding", row.accept_encoding, LIMITS.name);
   row.exception_type = limitText(facts, "exception_type", row.exception_type, LIMITS.name);
-  row.captures = row.captures.map((capture) => limitText(facts, "captures", capture, LIMITS.value));
+  if (row.captures.length > 0)
+    row.captures = row.captures.map((capture) => limitText(facts, "captures", capture, LIMITS.value));
   row.params = limitMap(facts, "params", row.params);
   row.cookies = limitMap(facts, "cookies", row.cookies);
   row.traits = limitMap(facts, "traits", row.traits);

@@ -50,9 +50,10 @@ export function createMapper(config: Config): Mapper {
     const referrer = fromWire(facts.header("referer"));
     const responseType = mediaType(facts.responseType);
     const label = findLabel(config.labels, method, target);
-    const timing = timingOf(facts);
+    const timing = timingOf(facts, responseType);
     const durationUs = Math.round((facts.durationMs ?? 0) * 1000);
-    const ownTrace = facts.traceId === requestId(facts.timestamp, facts.nonce);
+    const ownTrace =
+      facts.traceId.endsWith(facts.nonce) && facts.traceId === requestId(facts.timestamp, facts.nonce);
 
     const request: RequestRow = {
       timestamp: facts.timestamp,
@@ -126,7 +127,10 @@ export function createMapper(config: Config): Mapper {
   };
 }
 
-function timingOf({ durationMs, longLived }: RequestFacts): RequestRow["timing"] {
+function timingOf(
+  { durationMs, longLived, status }: RequestFacts,
+  responseType: string,
+): RequestRow["timing"] {
   if (durationMs === undefined) return "unknown";
-  return longLived ? "long_lived" : "timed";
+  return longLived || status === 101 || responseType === "text/event-stream" ? "long_lived" : "timed";
 }

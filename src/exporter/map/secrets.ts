@@ -25,29 +25,36 @@ export function secretRemover(config: Config): (facts: RequestFacts) => void {
   const isSecret = secretNameTest(config.secrets);
   const routes = new SecretRoutes(isSecret);
 
-  return (facts) => {
-    const inPath = routes.findInTarget(facts);
-    const findByName = (text: string, place: Place): Range[] => {
-      if (place.name !== undefined && isSecret(place.name) && holdsSecret(text))
-        return [{ start: 0, end: text.length }];
-      const ranges = place.syntax ? findNamedValues(text, place.syntax, isSecret) : [];
-      if (place === TARGET) return ranges.concat(inPath);
-      return place === REFERRER ? ranges.concat(routes.findInUrl(text)) : ranges;
-    };
+  // One request at a time, so these serve them all, and a request without secrets allocates little.
+  const found = new FoundValues();
+  let inPath: Range[] = [];
+  let hasNamedValues = false;
 
-    const found = new FoundValues();
+  const findByName = (text: string, place: Place): Range[] => {
+    if (place.name !== undefined && isSecret(place.name) && holdsSecret(text))
+      return [{ start: 0, end: text.length }];
+    const ranges = place.syntax ? findNamedValues(text, place.syntax, isSecret) : [];
+    if (place === TARGET) return inPath.length > 0 ? ranges.concat(inPath) : ranges;
+    return place === REFERRER ? ranges.concat(routes.findInUrl(text)) : ranges;
+  };
+
+  const collect = (text: string, place: Place): string => {
+    if (text === "") return text;
+    for (const { start, end } of findByName(text, place)) {
+      hasNamedValues = true;
+      if (place.name?.endsWith("cookie")) found.addCookies(text, isSecret);
+      else if (!WORD_IN_A_SENTENCE.test(text.slice(Math.max(0, start - 1), end)))
+        found.addWithParts(text.slice(start, end));
+    }
+    return text;
+  };
+
+  return (facts) => {
+    if (found.values.size > 0) found.values.clear();
+    inPath = routes.findInTarget(facts);
+    hasNamedValues = false;
     if (hasDetails(facts)) found.addHeaders(facts.headers, isSecret);
-    let hasNamedValues = false;
-    rewriteTexts(facts, (text, place) => {
-      if (text === "") return text;
-      for (const { start, end } of findByName(text, place)) {
-        hasNamedValues = true;
-        if (place.name?.endsWith("cookie")) found.addCookies(text, isSecret);
-        else if (!WORD_IN_A_SENTENCE.test(text.slice(Math.max(0, start - 1), end)))
-          found.addWithParts(text.slice(start, end));
-      }
-      return text;
-    });
+    rewriteTexts(facts, collect);
     if (!hasNamedValues && facts.secrets.length + found.values.size === 0) return;
 
     const values = [...facts.secrets, ...found.values];

@@ -10,7 +10,7 @@ export function cut(text: string, limit: number): string {
 
 /** Node reads each byte of a target or header as one character. Bytes that are not UTF-8 become U+FFFD. */
 export function fromWire(text: string): string {
-  const isBytes = /[\x80-\xff]/.test(text) && !/[\u0100-\uffff]/.test(text);
+  const isBytes = text !== "" && /[\x80-\xff]/.test(text) && !/[\u0100-\uffff]/.test(text);
   return isBytes ? Buffer.from(text, "latin1").toString("utf8") : text;
 }
 

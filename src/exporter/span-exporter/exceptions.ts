@@ -15,13 +15,14 @@ export interface ExceptionEvent {
 
 /** A failed query or call has its flag. Its error often quotes values, and is the app's to handle. */
 export function exceptionsOf(span: ExportedSpan): ExceptionEvent[] {
+  if (span.events.length === 0) return [];
   if (span.kind === SpanKind.CLIENT || systemOf(span.attributes as Attributes) !== "") return [];
   return span.events
     .filter(({ name }) => name === "exception")
     .map(({ attributes = {}, time }) => ({
-      name: textOf(attributes as Attributes, "exception.type") || "Error",
-      message: textOf(attributes as Attributes, "exception.message"),
-      stack: textOf(attributes as Attributes, "exception.stacktrace"),
+      name: textOf(attributes["exception.type"]) || "Error",
+      message: textOf(attributes["exception.message"]),
+      stack: textOf(attributes["exception.stacktrace"]),
       timeMs: toMilliseconds(time),
     }));
 }

@@ -32,6 +32,7 @@ export function openPipeline({
 
 export class SpanPipeline {
   readonly #config: Config;
+  readonly #storeKey: string;
   readonly #map: Mapper;
   readonly #assembler: Assembler;
   readonly #timer: NodeJS.Timeout;
@@ -43,10 +44,12 @@ export class SpanPipeline {
 
   constructor(config: Config, waitMs: number) {
     this.#config = config;
+    this.#storeKey = storeKey(config);
     this.#map = createMapper(config);
     this.#assembler = new Assembler(config, resolveIdentity(config), {
-      onArrival: ({ identity }) => this.#open(identity),
+      onArrival: (identity) => this.#open(identity),
       onComplete: (facts) => this.#admit(facts),
+      onFailure: (error) => this.#countFailure(error),
     });
     const tick = (): void => {
       this.#assembler.release(waitMs);
@@ -55,10 +58,12 @@ export class SpanPipeline {
     this.#timer = inBackground(() => setInterval(() => guard(tick), TICK_MS).unref());
   }
 
-  add(span: ExportedSpan): void {
+  add(spans: readonly ExportedSpan[]): void {
     const { recording } = shared;
-    const isRecordedAlready = recording?.delivery && storeKey(recording.config) === storeKey(this.#config);
-    if (!isRecordedAlready) this.#assembler.add(span);
+    const isRecordedAlready = recording?.delivery && storeKey(recording.config) === this.#storeKey;
+    if (isRecordedAlready) return;
+    const now = performance.now();
+    for (const span of spans) guard(() => this.#assembler.add(span, now));
   }
 
   async flush(): Promise<void> {
@@ -87,7 +92,7 @@ export class SpanPipeline {
   }
 
   #admit(facts: RequestFacts): void {
-    const verdict = noteRequest(this.#config, facts);
+    const verdict = noteRequest(this.#storeKey, facts);
     if (verdict === "new") this.#record(facts);
     else if (verdict === "unsure") this.#unsure.add(facts);
   }
@@ -109,8 +114,12 @@ export class SpanPipeline {
       const event = this.#map(facts);
       if (event) this.#delivery?.record(event);
     } catch (error) {
-      this.#delivery?.countLoss("mapping_failed");
-      report(error);
+      this.#countFailure(error);
     }
+  }
+
+  #countFailure(error: unknown): void {
+    this.#delivery?.countLoss("mapping_failed");
+    report(error);
   }
 }

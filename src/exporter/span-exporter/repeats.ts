@@ -5,12 +5,9 @@ import { inBackground } from "../deliver/background";
 import type { Delivery } from "../deliver/delivery";
 import { notIn } from "../deliver/replay";
 import { TimedStore } from "../deliver/timed-store";
-import { requestId } from "../ids";
 import type { RequestFacts } from "../map/facts";
 import { memoize } from "../map/memo";
-import { RecentKeys } from "./recent-keys";
-
-const REMEMBERED_REQUESTS = 50_000;
+import { RecentRequests } from "./recent-requests";
 
 /** Configs that give the same text write to the same tables. */
 export function storeKey({ clickhouseUrl, dir }: Config): string {
@@ -18,15 +15,13 @@ export function storeKey({ clickhouseUrl, dir }: Config): string {
 }
 
 /** Exporters that write to one store share what they have seen. */
-const seenIn = memoize(() => new RecentKeys(REMEMBERED_REQUESTS), 8);
+const seenIn = memoize(() => new RecentRequests(), 8);
 
 /** "unsure" where the request is older than our memory: another process may have stored it. */
-export function noteRequest(config: Config, { timestamp, nonce }: RequestFacts): "new" | "seen" | "unsure" {
-  const seen = seenIn(storeKey(config));
-  const id = requestId(timestamp, nonce);
-  if (seen.has(id)) return "seen";
-  seen.add(id);
-  return timestamp > Math.max(performance.timeOrigin, seen.completeSince) ? "new" : "unsure";
+export function noteRequest(store: string, facts: RequestFacts): "new" | "seen" | "unsure" {
+  const seen = seenIn(store);
+  if (!seen.add(facts)) return "seen";
+  return facts.timestamp > seen.completeSince ? "new" : "unsure";
 }
 
 /** If the store does not answer, all of them: a repeat in the rollups is better than a loss. */

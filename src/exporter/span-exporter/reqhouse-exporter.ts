@@ -35,7 +35,7 @@ export class ReqhouseExporter {
       done({ code: FAILED, error: new Error("ReqhouseExporter was shut down") });
       return;
     }
-    for (const span of spans) guard(() => this.#pipeline?.add(span));
+    guard(() => this.#pipeline?.add(spans));
     done({ code: SUCCESS });
   }
 

@@ -9,18 +9,6 @@ import { RequestFacts } from "../map/facts";
 import type { ExportedSpan } from "./exported-span";
 
 const REQUEST_HEADER = "http.request.header.";
-const BODY_SIZE = {
-  request: [
-    "http.request.body.size",
-    "http.request_content_length",
-    "http.request_content_length_uncompressed",
-  ],
-  response: [
-    "http.response.body.size",
-    "http.response_content_length",
-    "http.response_content_length_uncompressed",
-  ],
-} as const;
 
 export function isRequestSpan({ kind, attributes }: ExportedSpan): boolean {
   return kind === SpanKind.SERVER && methodOf(attributes as Attributes) !== "";
@@ -29,25 +17,42 @@ export function isRequestSpan({ kind, attributes }: ExportedSpan): boolean {
 function identityOf(resource: Attributes, fallback: Identity): Identity {
   return {
     // An SDK that was given no name makes one up.
-    service: textOf(resource, "service.name").replace(/^unknown_service(?::.*)?$/, "") || fallback.service,
-    release: textOf(resource, "service.version") || fallback.release,
+    service: textOf(resource["service.name"]).replace(/^unknown_service(?::.*)?$/, "") || fallback.service,
+    release: textOf(resource["service.version"]) || fallback.release,
     environment:
-      textOf(resource, "deployment.environment.name", "deployment.environment") || fallback.environment,
-    hostname: textOf(resource, "host.name") || fallback.hostname,
+      textOf(resource["deployment.environment.name"] ?? resource["deployment.environment"]) ||
+      fallback.environment,
+    hostname: textOf(resource["host.name"]) || fallback.hostname,
   };
+}
+
+/** An SDK's spans share one resource, so only a change of it is read. */
+export function identityReader(fallback: Identity): (span: ExportedSpan) => Identity {
+  let latest = { resource: {}, identity: fallback };
+  return ({ resource: { attributes: resource } }) => {
+    if (resource !== latest.resource)
+      latest = { resource, identity: identityOf(resource as Attributes, fallback) };
+    return latest.identity;
+  };
+}
+
+export function routeOf({ attributes }: ExportedSpan): string {
+  return textOf(attributes["http.route"]);
 }
 
 function authorityOf(attributes: Attributes): string {
   const host = hostOf(attributes, "net.host.name");
-  const port = textOf(attributes, "server.port");
-  return textOf(attributes, "http.host") || (host && port ? `${host}:${port}` : host);
+  const port = textOf(attributes["server.port"]);
+  return textOf(attributes["http.host"]) || (host && port ? `${host}:${port}` : host);
 }
 
 function headersOf(attributes: Attributes, urlAuthority: string): IncomingHttpHeaders {
-  const headers: IncomingHttpHeaders = { host: authorityOf(attributes) || urlAuthority };
-  headers["user-agent"] = userAgentOf(attributes);
-  // The instrumentation takes the client from this header unchecked; given back as a claim, `trustProxy` judges it.
-  headers["x-forwarded-for"] = textOf(attributes, "client.address", "http.client_ip");
+  const headers: IncomingHttpHeaders = {
+    host: authorityOf(attributes) || urlAuthority,
+    "user-agent": userAgentOf(attributes),
+    // The instrumentation takes the client from this header unchecked; given back as a claim, `trustProxy` judges it.
+    "x-forwarded-for": textOf(attributes["client.address"] ?? attributes["http.client_ip"]),
+  };
   for (const key in attributes) {
     if (!key.startsWith(REQUEST_HEADER)) continue;
     headers[key.slice(REQUEST_HEADER.length).replaceAll("_", "-")] = [attributes[key]].flat().join(", ");
@@ -55,55 +60,68 @@ function headersOf(attributes: Attributes, urlAuthority: string): IncomingHttpHe
   return headers;
 }
 
+function urlOf(attributes: Attributes): { scheme: string; authority: string; target: string } {
+  const url = textOf(attributes["url.full"] ?? attributes["http.url"]);
+  const parts = url === "" ? null : /^(\w+):\/\/(?:[^/?#@]*@)?([^/?#]*)([^#]*)/.exec(url);
+  return { scheme: parts?.[1] ?? "", authority: parts?.[2] ?? "", target: parts?.[3] ?? "" };
+}
+
 function targetOf(attributes: Attributes): string {
-  const path = textOf(attributes, "url.path");
-  const query = textOf(attributes, "url.query").replace(/^\?/, "");
-  return textOf(attributes, "http.target") || (path && query ? `${path}?${query}` : path);
+  const path = textOf(attributes["url.path"]);
+  const sent = textOf(attributes["url.query"]);
+  const query = sent.startsWith("?") ? sent.slice(1) : sent;
+  return textOf(attributes["http.target"]) || (path && query ? `${path}?${query}` : path);
 }
 
 /** The same span always gives the same request id. */
-export function serverFacts(span: ExportedSpan, fallback: Identity): RequestFacts {
+export function serverFacts(span: ExportedSpan, identity: Identity): RequestFacts {
   const attributes = span.attributes as Attributes;
   const { traceId, spanId } = span.spanContext();
-  const identity = identityOf(span.resource.attributes as Attributes, fallback);
   const facts = new RequestFacts(
     identity,
     "live",
     Math.floor(toMilliseconds(span.startTime)),
     spanId.toLowerCase(),
   );
-  const [, urlScheme = "", urlAuthority = "", urlTarget = ""] =
-    /^(\w+):\/\/(?:[^/?#@]*@)?([^/?#]*)([^#]*)/.exec(textOf(attributes, "url.full", "http.url")) ?? [];
+  const url = urlOf(attributes);
 
   facts.traceId = traceId.toLowerCase();
   facts.durationMs = Math.max(0, toMilliseconds(span.duration));
   facts.method = methodOf(attributes);
-  facts.target = targetOf(attributes) || urlTarget || "/";
-  facts.scheme = textOf(attributes, "url.scheme", "http.scheme") || urlScheme;
-  facts.httpVersion = textOf(attributes, "network.protocol.version", "http.flavor");
-  facts.headers = headersOf(attributes, urlAuthority);
+  facts.target = targetOf(attributes) || url.target || "/";
+  facts.scheme = textOf(attributes["url.scheme"] ?? attributes["http.scheme"]) || url.scheme;
+  facts.httpVersion = textOf(attributes["network.protocol.version"] ?? attributes["http.flavor"]);
+  facts.headers = headersOf(attributes, url.authority);
   facts.peerAddress =
-    textOf(attributes, "network.peer.address", "net.sock.peer.addr", "net.peer.ip") ||
-    textOf(attributes, "client.address", "http.client_ip");
-  facts.localPort = Number(textOf(attributes, "network.local.port", "net.host.port")) || 0;
-  facts.route = textOf(attributes, "http.route");
+    textOf(
+      attributes["network.peer.address"] ?? attributes["net.sock.peer.addr"] ?? attributes["net.peer.ip"],
+    ) || textOf(attributes["client.address"] ?? attributes["http.client_ip"]);
+  facts.localPort = Number(textOf(attributes["network.local.port"] ?? attributes["net.host.port"])) || 0;
+  facts.route = routeOf(span);
   facts.status = Number(statusOf(attributes)) || (span.status.code === SpanStatusCode.ERROR ? 500 : 0);
-  facts.userId = textOf(attributes, "user.id", "enduser.id");
+  facts.userId = textOf(attributes["user.id"] ?? attributes["enduser.id"]);
   facts.responseType = textOf(
-    attributes,
-    "http.response.header.content-type",
-    "http.response.header.content_type",
+    attributes["http.response.header.content-type"] ?? attributes["http.response.header.content_type"],
   );
-  facts.longLived = facts.status === 101 || /^text\/event-stream/i.test(facts.responseType);
-  facts.requestBytes = declaredBytes(bodySize(attributes, "request") || facts.header("content-length"));
-  facts.responseBytes = declaredBytes(
-    bodySize(attributes, "response") ||
-      textOf(attributes, "http.response.header.content-length", "http.response.header.content_length"),
-  );
+  facts.requestBytes = declaredBytes(requestSizeOf(attributes) || facts.header("content-length"));
+  facts.responseBytes = declaredBytes(responseSizeOf(attributes));
   return facts;
 }
 
-function bodySize(attributes: Attributes, side: "request" | "response"): string {
-  const names: readonly [string, string, string] = BODY_SIZE[side];
-  return textOf(attributes, ...names);
+function requestSizeOf(attributes: Attributes): string {
+  return textOf(
+    attributes["http.request.body.size"] ??
+      attributes["http.request_content_length"] ??
+      attributes["http.request_content_length_uncompressed"],
+  );
+}
+
+function responseSizeOf(attributes: Attributes): string {
+  return textOf(
+    attributes["http.response.body.size"] ??
+      attributes["http.response_content_length"] ??
+      attributes["http.response_content_length_uncompressed"] ??
+      attributes["http.response.header.content-length"] ??
+      attributes["http.response.header.content_length"],
+  );
 }

@@ -1,7 +1,6 @@
 // Spans that wait for their request. They end, and so are exported, before their parents as a rule.
 import type { Operation } from "../capture/recorders/operation";
 import type { ExceptionEvent } from "./exceptions";
-import { RecentKeys } from "./recent-keys";
 
 const MAX_WAITING_SPANS = 50_000;
 
@@ -23,8 +22,13 @@ const traceOf = (key: string): string => key.slice(0, key.indexOf("-"));
 export class SpanTree {
   /** By parent, the oldest first. */
   readonly #children = new Map<string, Map<string, SpanNode>>();
-  readonly #cutTraces = new RecentKeys(MAX_WAITING_SPANS);
+  readonly #cutTraces = new Set<string>();
   #size = 0;
+
+  /** While it holds, no request need ask for its spans. */
+  get isUnused(): boolean {
+    return this.#size + this.#cutTraces.size === 0;
+  }
 
   add(parentKey: string, node: SpanNode): void {
     const siblings = this.#children.get(parentKey) ?? new Map<string, SpanNode>();
@@ -64,6 +68,8 @@ export class SpanTree {
 
   /** Many at once, because finding the first key of a map is slow after many deletions. */
   #dropOldest(): void {
+    for (const trace of this.#cutTraces)
+      if (this.#cutTraces.size > MAX_WAITING_SPANS) this.#cutTraces.delete(trace);
     for (const parentKey of this.#children.keys()) {
       if (this.#size <= MAX_WAITING_SPANS * 0.9) return;
       this.#remove(parentKey);

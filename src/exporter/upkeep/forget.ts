@@ -7,7 +7,7 @@ import { findTraces, type Subject, type Traces } from "./subject";
 import { DETAIL_TABLES, deleteRows, sweep } from "./sweep";
 
 /** How many rows each view shows of the subject. */
-export type Findings = Record<"requests" | "entries" | "payloads" | "events" | "visits", number>;
+type Findings = Record<"requests" | "entries" | "payloads" | "events" | "visits", number>;
 
 async function count(store: Store, groups: Traces[]): Promise<Findings> {
   const any = (part: keyof Traces): string => groups.map((traces) => `(${traces[part]})`).join(" OR ");

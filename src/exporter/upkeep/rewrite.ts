@@ -3,7 +3,7 @@ import { type Correction, correctRows, type StoredRow } from "./correct";
 import { exclusively } from "./exclusive";
 import { countRows, keyOf, type RowKey, SLICE_ROWS, scanRequests } from "./stored-rows";
 
-export type OnProgress = (done: number, total: number) => void;
+type OnProgress = (done: number, total: number) => void;
 
 export interface Rewrite<Column extends keyof StoredRow> {
   /** Which requests to look at, as SQL. */

@@ -10,6 +10,7 @@ SELECT
     name AS level,
     message,
     count,
+    flags,
     data['logger'] AS logger,
     method,
     endpoint,

@@ -16,20 +16,23 @@ FROM (
         toString(status) AS message, 1 AS count,
         arrayConcat(if(aborted, ['aborted'], []), arrayMap(what -> concat('truncated:', what), truncated)) AS flags,
         mapFilter((key, value) -> value != '', map(
-            'timestamp', formatDateTime(timestamp, '%FT%T.%fZ'), 'service', service, 'release', release, 'route', if(routed, endpoint, ''),
+            'timestamp', formatDateTime(id_timestamp, '%FT%T.%fZ'), 'service', service, 'release', release, 'route', if(routed, endpoint, ''),
             'user_id', user_id, 'visitor_id', if(visitor_kind = 'none', '', printf('%016x', visitor))
         )) AS data,
         tags
     FROM request_rows AS r FINAL
-    WHERE timestamp = id_timestamp AND nonce = id_nonce AND expires_at > now()
+    PREWHERE timestamp = id_timestamp AND nonce = id_nonce
+    WHERE expires_at > now()
     UNION ALL
     SELECT 1, position, offset_us / 1000, duration_us / 1000, kind, name, message, count, flags, data, tags
     FROM entry_rows FINAL
-    WHERE timestamp = id_timestamp AND nonce = id_nonce AND expires_at > now()
+    PREWHERE timestamp = id_timestamp AND nonce = id_nonce
+    WHERE expires_at > now()
     UNION ALL
     SELECT 2, position, NULL, NULL, 'event', name, '', 1, [], props, map()
     FROM event_rows FINAL
-    WHERE timestamp = id_timestamp AND nonce = id_nonce AND expires_at > now()
+    PREWHERE timestamp = id_timestamp AND nonce = id_nonce
+    WHERE expires_at > now()
     UNION ALL
     SELECT 0, 0, NULL, NULL, '', '', '', 0, [], map(), map()
     WHERE is_malformed

@@ -5,8 +5,8 @@ SELECT
     resource_type,
     resource_id,
     count() AS visits,
-    uniqExact(visitor_type, visitor_id) AS visitors,
-    max(timestamp) AS last_visit
+    uniqExact(by_type, by_id) AS visitors,
+    max(timestamp) AS last_seen
 FROM visits AS v
 WHERE timestamp >= {from:DateTime64(3, 'UTC')} AND timestamp < {to:DateTime64(3, 'UTC')}
     AND ({type:String} = '' OR resource_type = {type:String})

@@ -15,7 +15,7 @@ ORDER BY (timestamp, nonce)
 TTL toDateTime(least(toInt64(timestamp) + toInt64(multiIf(service = 'test-app', 2209032900, 34301700)), 4294967295), 'UTC')
 SETTINGS non_replicated_deduplication_window = 10000, materialize_ttl_recalculate_only = 1, index_granularity = 8192;
 
-INSERT INTO batch_rows (`timestamp`, `nonce`, `service`, `environment`, `delivered_at`, `requests`, `bytes`) VALUES ('2026-12-18 20:38:03.029', 8823276914358654070, 'test-app', '', '2026-12-18 21:29:36.836', 1, 3758), ('2026-12-18 20:38:03.030', 12749784944546117980, 'test-app', '', '2026-12-18 21:29:36.836', 0, 435);
+INSERT INTO batch_rows (`timestamp`, `nonce`, `service`, `environment`, `delivered_at`, `requests`, `bytes`) VALUES ('2026-12-19 00:36:54.291', 10801913575113675886, 'test-app', '', '2026-12-19 00:36:56.213', 1, 6264), ('2026-12-19 00:36:54.291', 15175794849915726003, 'test-app', '', '2026-12-19 00:36:56.213', 0, 647);
 
 CREATE TABLE endpoint_rollup
 (
@@ -82,7 +82,7 @@ ORDER BY (kind, timestamp, nonce, position)
 TTL toDateTime(least(toInt64(timestamp) + toInt64(multiIf(service = 'test-app', if(keep_seconds > 0, keep_seconds, 2209032000), if(keep_seconds > 0, keep_seconds, 2592000))), 4294967295), 'UTC')
 SETTINGS non_replicated_deduplication_window = 10000, materialize_ttl_recalculate_only = 1, index_granularity = 8192;
 
-INSERT INTO entry_rows (`timestamp`, `nonce`, `position`, `service`, `environment`, `release`, `method`, `endpoint`, `kind`, `name`, `message`, `offset_us`, `duration_us`, `count`, `flags`, `data`, `tags`, `keep_seconds`) VALUES ('2026-01-15 12:00:00.000', 3393458350450346991, 0, 'test-app', '', '1.2.3', 'GET', '/from-disk', 'query', 'SELECT ?', '', 1000, 2000, 1, [], {}, {}, 0);
+INSERT INTO entry_rows (`timestamp`, `nonce`, `position`, `service`, `environment`, `release`, `method`, `endpoint`, `kind`, `name`, `message`, `offset_us`, `duration_us`, `count`, `flags`, `data`, `tags`, `keep_seconds`) VALUES ('2026-01-15 12:00:00.000', 10788931446005998023, 0, 'test-app', '', '1.2.3', 'GET', '/from-disk', 'query', 'SELECT ?', '', 1000, 2000, 1, [], {}, {}, 0);
 
 CREATE TABLE event_rows
 (
@@ -107,7 +107,7 @@ ORDER BY (timestamp, nonce, position)
 TTL toDateTime(least(toInt64(timestamp) + toInt64(multiIf(service = 'test-app', 2209032000, 2592000)), 4294967295), 'UTC')
 SETTINGS non_replicated_deduplication_window = 10000, materialize_ttl_recalculate_only = 1, index_granularity = 8192;
 
-INSERT INTO event_rows (`timestamp`, `nonce`, `visitor`, `visitor_kind`, `position`, `service`, `environment`, `name`, `props`, `path`, `user_id`, `ip`, `is_bot`) VALUES ('2026-01-15 12:00:00.000', 3393458350450346991, 14551891340687156258, 'address', 0, 'test-app', '', 'signup', {'from':'/from-disk'}, '/from-disk', '', '203.0.113.1', false);
+INSERT INTO event_rows (`timestamp`, `nonce`, `visitor`, `visitor_kind`, `position`, `service`, `environment`, `name`, `props`, `path`, `user_id`, `ip`, `is_bot`) VALUES ('2026-01-15 12:00:00.000', 10788931446005998023, 3526472575095096766, 'address', 0, 'test-app', '', 'signup', {'from':'/from-disk'}, '/from-disk', '', '203.0.113.1', false);
 
 CREATE TABLE import_rows
 (
@@ -144,7 +144,7 @@ ORDER BY (timestamp, nonce)
 TTL toDateTime(least(toInt64(timestamp) + toInt64(multiIf(service = 'test-app', 2209032900, 34301700)), 4294967295), 'UTC')
 SETTINGS non_replicated_deduplication_window = 10000, materialize_ttl_recalculate_only = 1, index_granularity = 8192;
 
-INSERT INTO loss_rows (`timestamp`, `nonce`, `service`, `environment`, `reason`, `method`, `endpoint`, `requests`) VALUES ('2026-01-15 12:00:00.000', 2012766081563715105, 'test-app', '', 'over_quota', 'GET', '/from-disk', 1);
+INSERT INTO loss_rows (`timestamp`, `nonce`, `service`, `environment`, `reason`, `method`, `endpoint`, `requests`) VALUES ('2026-01-15 12:00:00.000', 7819749005260379681, 'test-app', '', 'over_quota', 'GET', '/from-disk', 1);
 
 CREATE TABLE payload_rows
 (
@@ -167,7 +167,7 @@ ORDER BY (timestamp, nonce)
 TTL toDateTime(least(toInt64(timestamp) + toInt64(multiIf(service = 'test-app', 2209032000, 259200)), 4294967295), 'UTC')
 SETTINGS non_replicated_deduplication_window = 10000, materialize_ttl_recalculate_only = 1, index_granularity = 8192;
 
-INSERT INTO payload_rows (`timestamp`, `nonce`, `service`, `method`, `endpoint`, `request_headers`, `response_headers`, `parameters`, `request_body`, `response_body`, `flags`) VALUES ('2026-01-15 12:00:00.000', 3393458350450346991, 'test-app', 'GET', '/from-disk', {}, {}, {}, 'in', 'out', []);
+INSERT INTO payload_rows (`timestamp`, `nonce`, `service`, `method`, `endpoint`, `request_headers`, `response_headers`, `parameters`, `request_body`, `response_body`, `flags`) VALUES ('2026-01-15 12:00:00.000', 10788931446005998023, 'test-app', 'GET', '/from-disk', {}, {}, {}, 'in', 'out', []);
 
 CREATE TABLE request_rows
 (
@@ -239,9 +239,9 @@ ENGINE = ReplacingMergeTree(revision, deleted)
 PARTITION BY toYYYYMM(timestamp)
 ORDER BY (timestamp, nonce)
 TTL toDateTime(least(toInt64(timestamp) + toInt64(multiIf(service = 'test-app', 2209032000, 2592000)), 4294967295), 'UTC')
-SETTINGS non_replicated_deduplication_window = 10000, materialize_ttl_recalculate_only = 1, index_granularity = 8192;
+SETTINGS non_replicated_deduplication_window = 10000, materialize_ttl_recalculate_only = 1, vertical_merge_algorithm_min_rows_to_activate = 1, index_granularity = 8192;
 
-INSERT INTO request_rows (`timestamp`, `nonce`, `visitor`, `visitor_kind`, `foreign_trace`, `own_trace`, `source`, `service`, `environment`, `release`, `hostname`, `duration_us`, `timing`, `method`, `scheme`, `host`, `port`, `http_version`, `path`, `query`, `endpoint`, `routed`, `params`, `status`, `aborted`, `is_xhr`, `is_asset`, `request_type`, `request_bytes`, `response_type`, `response_bytes`, `accept_language`, `accept_encoding`, `ip`, `country`, `user_agent`, `is_bot`, `bot_name`, `browser`, `os`, `device`, `referrer`, `referrer_host`, `user_id`, `cookies`, `label`, `captures`, `traits`, `duration_tags`, `tags`, `query_count`, `repeated_queries`, `db_us`, `cache_reads`, `cache_hits`, `call_count`, `call_us`, `view_us`, `exception_type`, `truncated`, `revision`, `deleted`) VALUES ('2026-01-15 12:00:00.000', 3393458350450346991, 14551891340687156258, 'address', '', false, 'live', 'test-app', '', '1.2.3', 'test', 12500, 'timed', 'GET', 'http', 'example.com', 80, '1.1', '/from-disk', 'q=caf%C3%A9', '/from-disk', true, {}, 201, false, false, false, '', 0, '', 0, '', '', '203.0.113.1', '', 'Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/131.0.0.0 Safari/537.36', false, '', 'Chrome', 'Windows', 'desktop', '', '', '', {}, '', [], {}, ['fast'], {'plan':'pro'}, 0, 0, 0, 0, 0, 0, 0, 0, '', [], 0, 0);
+INSERT INTO request_rows (`timestamp`, `nonce`, `visitor`, `visitor_kind`, `foreign_trace`, `own_trace`, `source`, `service`, `environment`, `release`, `hostname`, `duration_us`, `timing`, `method`, `scheme`, `host`, `port`, `http_version`, `path`, `query`, `endpoint`, `routed`, `params`, `status`, `aborted`, `is_xhr`, `is_asset`, `request_type`, `request_bytes`, `response_type`, `response_bytes`, `accept_language`, `accept_encoding`, `ip`, `country`, `user_agent`, `is_bot`, `bot_name`, `browser`, `os`, `device`, `referrer`, `referrer_host`, `user_id`, `cookies`, `label`, `captures`, `traits`, `duration_tags`, `tags`, `query_count`, `repeated_queries`, `db_us`, `cache_reads`, `cache_hits`, `call_count`, `call_us`, `view_us`, `exception_type`, `truncated`, `revision`, `deleted`) VALUES ('2026-01-15 12:00:00.000', 10788931446005998023, 3526472575095096766, 'address', '', false, 'live', 'test-app', '', '1.2.3', 'test', 12500, 'timed', 'GET', 'http', 'example.com', 80, '1.1', '/from-disk', 'q=caf%C3%A9', '/from-disk', true, {}, 201, false, false, false, '', 0, '', 0, '', '', '203.0.113.1', '', 'Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/131.0.0.0 Safari/537.36', false, '', 'Chrome', 'Windows', 'desktop', '', '', '', {}, '', [], {}, ['fast'], {'plan':'pro'}, 0, 0, 0, 0, 0, 0, 0, 0, '', [], 0, 0);
 
 CREATE TABLE retention_settings
 (
@@ -254,7 +254,7 @@ ENGINE = ReplacingMergeTree(changed_at)
 ORDER BY (service, setting)
 SETTINGS index_granularity = 8192;
 
-INSERT INTO retention_settings (`service`, `setting`, `value`, `changed_at`) VALUES ('test-app', 'bodies', '2209032000000', '2026-12-18 21:29:36.494079'), ('test-app', 'endpoints', '[]', '2026-12-18 21:29:36.494079'), ('test-app', 'requests', '2209032000000', '2026-12-18 21:29:36.494079');
+INSERT INTO retention_settings (`service`, `setting`, `value`, `changed_at`) VALUES ('test-app', 'bodies', '2209032000000', '2026-12-19 00:36:55.815760'), ('test-app', 'endpoints', '[]', '2026-12-19 00:36:55.815760'), ('test-app', 'requests', '2209032000000', '2026-12-19 00:36:55.815760');
 
 CREATE TABLE schema_migrations
 (
@@ -265,7 +265,7 @@ ENGINE = ReplacingMergeTree
 ORDER BY version
 SETTINGS non_replicated_deduplication_window = 10000, index_granularity = 8192;
 
-INSERT INTO schema_migrations (`version`, `applied_at`) VALUES (1, '2026-12-18 21:29:36');
+INSERT INTO schema_migrations (`version`, `applied_at`) VALUES (1, '2026-12-19 00:36:55');
 
 CREATE TABLE service_rollup
 (
@@ -324,7 +324,7 @@ ORDER BY (resource_type, resource_id, timestamp, nonce, position)
 TTL toDateTime(least(toInt64(timestamp) + toInt64(3155760000), 4294967295), 'UTC')
 SETTINGS non_replicated_deduplication_window = 10000, materialize_ttl_recalculate_only = 1, index_granularity = 8192;
 
-INSERT INTO visit_rows (`timestamp`, `nonce`, `visitor`, `visitor_kind`, `position`, `service`, `environment`, `resource_type`, `resource_id`, `by_type`, `by_id`, `ip`, `fields`) VALUES ('2026-01-15 12:00:00.000', 3393458350450346991, 14551891340687156258, 'address', 0, 'test-app', '', 'page', '/from-disk', 'visitor', '', '203.0.113.1', {});
+INSERT INTO visit_rows (`timestamp`, `nonce`, `visitor`, `visitor_kind`, `position`, `service`, `environment`, `resource_type`, `resource_id`, `by_type`, `by_id`, `ip`, `fields`) VALUES ('2026-01-15 12:00:00.000', 10788931446005998023, 3526472575095096766, 'address', 0, 'test-app', '', 'page', '/from-disk', 'visitor', '', '203.0.113.1', {});
 
 CREATE TABLE visitor_keys
 (
@@ -337,7 +337,7 @@ ORDER BY day
 TTL toDateTime(created_at) + toIntervalDay(2) WHERE day != 0
 SETTINGS non_replicated_deduplication_window = 10000, index_granularity = 8192;
 
-INSERT INTO visitor_keys (`day`, `key`, `created_at`) VALUES (0, 'ba3729c4db7401e908d20c6ebd294d7c', '2026-12-18 21:29:36.720628');
+INSERT INTO visitor_keys (`day`, `key`, `created_at`) VALUES (0, '4fb7cfbc7a12821acd668d8a173ef7e9', '2026-12-19 00:36:56.090399');
 
 CREATE VIEW batches
 (
@@ -678,8 +678,8 @@ CREATE VIEW visits
     `environment` LowCardinality(String),
     `resource_type` LowCardinality(String),
     `resource_id` String,
-    `visitor_type` LowCardinality(String),
-    `visitor_id` String,
+    `by_type` LowCardinality(String),
+    `by_id` String,
     `ip` String,
     `fields` Map(LowCardinality(String), String),
     `position` UInt32
@@ -690,8 +690,8 @@ AS SELECT
     environment,
     v.resource_type AS resource_type,
     v.resource_id AS resource_id,
-    by_type AS visitor_type,
-    if(by_id = '', lower(leftPad(hex(visitor), 16, '0')), by_id) AS visitor_id,
+    by_type,
+    if(v.by_id = '', lower(leftPad(hex(visitor), 16, '0')), v.by_id) AS by_id,
     ip,
     fields,
     position

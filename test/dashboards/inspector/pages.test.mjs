@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import axe from "axe-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { serveInspector } from "../../../dist/dashboards/inspector/serve.js";
@@ -362,4 +363,25 @@ test.each([
   );
   expect(fetched.filter((url) => !url.startsWith(inspector.url))).toEqual([]);
   expect(page.problems).toEqual([]);
+});
+
+test("a range that starts before 1970 holds all requests", async () => {
+  expect(await (await get("/endpoints?since=100y&service=blog")).text()).toContain("/post");
+});
+
+test("a user's query with a built-in name serves its own page and breaks no other", async () => {
+  box.write("mine/pages.sql", "-- Mine.\nSELECT 'of my own' AS answer");
+  const { url } = await serve(box.config({ queriesDir: join(box.cwd, "mine") }));
+  expect((await fetch(new URL("/visitors", url))).status).toBe(200);
+  expect(await (await fetch(new URL("/saved/pages", url))).text()).toContain("of my own");
+});
+
+test("a path cannot turn the direction of writing", async () => {
+  const own = sandbox();
+  await seedRequests(own, [{ target: "/a%E2%80%AEb", responseType: "text/html", userId: "7" }]);
+  const { url } = await serve(own.config());
+  for (const path of ["/visitors", "/visitors/journey?user=7", "/saved/pages", "/saved/unregistered"]) {
+    const html = await (await fetch(new URL(path, url))).text();
+    expect([html.includes("/a%E2%80%AEb"), html.includes("\u202e")], path).toEqual([true, false]);
+  }
 });

@@ -6,7 +6,8 @@ import {
   parseBatchName,
   sealBatch,
 } from "../../../dist/exporter/deliver/batch-format.js";
-import { chunkOf, rowsOf } from "../../../dist/exporter/deliver/chunks.js";
+import { rowsOf } from "../../../dist/exporter/deliver/chunks.js";
+import { firstShipment } from "../../../dist/exporter/deliver/shipment.js";
 import { backoffMs } from "../../../dist/exporter/deliver/waiting.js";
 
 const RUNS = { seed: 3, numRuns: 300 };
@@ -15,12 +16,15 @@ const rows = fc.array(
   fc.uint8Array({ minLength: 1, maxLength: 60 }).map((bytes) => Buffer.from(bytes)),
   { minLength: 1, maxLength: 30 },
 );
+function chunkOf(table, rows) {
+  const ends = rows.map((_, at) => Buffer.concat(rows.slice(0, at + 1)).length);
+  const starts = ends.map((end, at) => end - rows[at].length);
+  return { table, columns: [["a", "text"]], bytes: Buffer.concat(rows), starts, ends };
+}
 const seal = (requests, entries = []) =>
-  sealBatch(origin, [
-    chunkOf({ table: "request_rows", columns: ["a", "b"] }, requests),
-    chunkOf({ table: "entry_rows", columns: ["c"] }, entries),
-  ]);
-const rowsIn = (batch) => openBatch(batch).chunks.flatMap(rowsOf);
+  sealBatch(origin, [chunkOf("request_rows", requests), chunkOf("entry_rows", entries)]);
+const rowsIn = (batch) =>
+  rowsOf(openBatch(batch).chunks).map(({ start, end }) => batch.bytes.subarray(start, end));
 
 test("a sealed batch opens to the same rows, and its name to the same label", () => {
   const property = fc.property(rows, rows, (requests, entries) => {
@@ -57,6 +61,15 @@ test("a recorded value that looks like a batch is never taken for rows", () => {
   const batch = seal([Buffer.from("first"), seal([Buffer.from("forged")]).bytes, Buffer.from("last")]);
   batch.bytes[batch.bytes.indexOf("first") + "first".length] = 0;
   expect(rowsIn(batch).map(String)).toEqual(["first", "last"]);
+});
+
+test.each([
+  [3_000_000, 1],
+  [600_000, 3],
+  [100_000, 10],
+  [1000, 256],
+])("of batches of %i bytes, a shipment takes %i", (size, count) => {
+  expect(firstShipment(Array(300).fill({ size }))).toHaveLength(count);
 });
 
 test("retries back off up to ten seconds, with jitter", () => {

@@ -49,9 +49,9 @@ test("a batch closes by size, without waiting for the clock, and only its owner 
   const box = sandbox();
   const batcher = new Batcher(new Spool(box.config()), { service: "test-app", environment: "" });
   const map = createMapper(box.config());
-  for (let index = 0; index < 1000; index++) batcher.add(map(makeFacts({ target: `/${"x".repeat(3000)}` })));
+  for (let index = 0; index < 600; index++) batcher.add(map(makeFacts({ target: `/${"x".repeat(3000)}` })));
   const files = spoolFiles(box).map((file) => statSync(file));
-  expect(files.map(({ size }) => Math.round(size / 2 ** 20))).toEqual([1, 1, 1]);
+  expect(files.map(({ size }) => Math.round(size / 2 ** 19))).toEqual([1, 1, 1]);
   expect(files.map(({ mode }) => mode & 0o777)).toEqual([0o600, 0o600, 0o600]);
 });
 

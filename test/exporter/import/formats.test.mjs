@@ -119,7 +119,6 @@ describe("Caddy", () => {
     expect(factsOf(entry({ duration: "1m2.5s" })).durationMs).toBe(62_500);
     expect(factsOf(entry({ duration: "500µs" })).durationMs).toBe(0.5);
     expect(factsOf(entry({})).durationMs).toBeUndefined();
-    expect(factsOf(entry({ status: 101 })).longLived).toBe(true);
   });
 
   test("the error logger's copy of a request is not a second request", () => {

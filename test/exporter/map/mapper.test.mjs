@@ -301,3 +301,12 @@ describe("text", () => {
     });
   });
 });
+
+test("a WebSocket or an event stream is no latency, wherever it was heard of", () => {
+  const requests = [
+    { status: 101 },
+    { responseType: "Text/Event-Stream; charset=utf-8" },
+    { responseType: "text/html" },
+  ];
+  expect(requests.map((fields) => standard(fields).timing)).toEqual(["long_lived", "long_lived", "timed"]);
+});

@@ -76,6 +76,32 @@ describe("URLs", () => {
     const next = cleaned({ target: "/app.css", headers: { referer: "https://shop.test/reset/e/7?a=1" } });
     expect(next.header("referer")).toBe("https://shop.test/reset/[REDACTED]/7?a=1");
   });
+
+  test.each([
+    "/verify/:token",
+    "/verify{/:token}",
+    "/verify/{token}",
+    "/verify/[token]",
+    "/verify/[...token]",
+  ])("the secret of %s goes without parameters too, and where a middleware has answered", (route) => {
+    const remove = secretRemover(config);
+    const requests = [
+      { target: "/verify/abc123?a=1", route },
+      { target: "/verify/abc123?a=1" },
+      {
+        target: "/verify/help",
+        route: "/verify/help",
+        headers: { referer: "https://shop.test/verify/abc123" },
+      },
+    ].map(makeFacts);
+    requests.forEach(remove);
+    expect(requests.map(({ target }) => target)).toEqual([
+      "/verify/[REDACTED]?a=1",
+      "/verify/[REDACTED]?a=1",
+      "/verify/help",
+    ]);
+    expect(requests[2].header("referer")).toBe("https://shop.test/verify/[REDACTED]");
+  });
 });
 
 describe("names in text", () => {

@@ -41,6 +41,13 @@ describe("addresses", () => {
     });
   });
 
+  test("nor in an error's stack", () => {
+    const stack = "Error: blocked 203.0.113.1\n    at app.js:1";
+    const entries = [{ kind: "exception", name: "Error", message: "", flags: [], data: { stack }, tags: {} }];
+    const event = createMapper(box.config({ visitors: { ip: "none" } }))(makeFacts({ entries }));
+    expect(event.entries[0].data.stack).toBe("Error: blocked [REDACTED]\n    at app.js:1");
+  });
+
   test("a masked address is its /24 or /48 network, and filters spell addresses as rows do", () => {
     const check = (text) => {
       const ip = canonicalAddress(text);

@@ -88,3 +88,10 @@ test("the command line takes repeated steps, flags and durations", async () => {
     await ask(box, "funnel", input),
   );
 });
+
+// Each file must run on its own, so these lines cannot be shared.
+test.each(["span", "usual", "wanted", "widths", "ticks"])("the queries over time define %s alike", (name) => {
+  const overTime = QUERIES.filter((query) => takes(query, "bucket_seconds"));
+  const lines = overTime.map(({ sql }) => new RegExp(`^.* AS ${name}\\b`, "m").exec(sql)[0]);
+  expect([lines.length, new Set(lines).size]).toEqual([4, 1]);
+});

@@ -211,7 +211,7 @@ test("top-resources", async () => {
     (group) => ({
       visits: group.length,
       visitors: distinct(group, ({ userId, truth }) => userId || truth.number),
-      last_visit: iso(group.at(-1).timestamp),
+      last_seen: iso(group.at(-1).timestamp),
     }),
   );
   expectRows(await ask(box, "top-resources"), expected, "resource_id");

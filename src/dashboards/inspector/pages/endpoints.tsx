@@ -1,3 +1,4 @@
+import * as format from "../format";
 import { readable } from "../format";
 import { Method, Status } from "../parts/badges";
 import { Card, NoneInRange } from "../parts/blocks";
@@ -53,7 +54,7 @@ export async function endpointsPage(view: View): Promise<Page> {
       columns: [
         mainColumn("path", ({ method, path }) => (
           <a href={view.search("is:unregistered", term("path", path))}>
-            <Method method={String(method)} /> {String(path)}
+            <Method method={String(method)} /> {format.visible(path)}
           </a>
         )),
         "status",

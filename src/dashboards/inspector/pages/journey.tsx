@@ -1,3 +1,4 @@
+import * as format from "../format";
 import { counted, day, milliseconds, seconds } from "../format";
 import { Method, Status } from "../parts/badges";
 import { Card, NoneInRange } from "../parts/blocks";
@@ -45,7 +46,7 @@ function StepLine({ step }: { step: JourneyStep }) {
             name
           ) : (
             <>
-              <Method method={name} /> {path}
+              <Method method={name} /> {format.visible(path)}
             </>
           )}
         </RequestLink>

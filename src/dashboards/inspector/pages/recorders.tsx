@@ -107,8 +107,10 @@ export async function callsPage(view: View): Promise<Page> {
 }
 
 export async function logsPage(view: View): Promise<Page> {
-  const line = mainColumn("message", ({ message, count }) => (
-    <code class="clamped">{Number(count) > 1 ? `${count} more lines, past the limit` : String(message)}</code>
+  const line = mainColumn("message", ({ message, count, flags }) => (
+    <code class="clamped">
+      {(flags as string[]).includes("summed") ? `${count} more lines, past the limit` : String(message)}
+    </code>
   ));
   const from = (level: string, title: string): Listing => ({
     title,

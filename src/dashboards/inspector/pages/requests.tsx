@@ -1,7 +1,7 @@
 import type { Child } from "hono/jsx";
 import { UsageError } from "../../../config/errors";
 import { suggest } from "../../../config/suggest";
-import type { RequestFilter } from "../../../queries/find-requests";
+import type { RequestFilter } from "../../../queries/request-filter";
 import { counted } from "../format";
 import { Card, Facts, Notice } from "../parts/blocks";
 import { SearchBox } from "../parts/forms";
@@ -92,7 +92,8 @@ function SearchHelp() {
       <div class="popover-body">
         <p>
           Plain text is looked for in the path, query, user, address, agent and tags. A request must fit every
-          term. Put a value with spaces in double quotes.
+          key. A repeated key means any of its values, so write a range as status:400-499. Put a value with
+          spaces in double quotes.
         </p>
         <Facts facts={examples} isCode />
       </div>

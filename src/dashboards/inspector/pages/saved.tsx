@@ -33,7 +33,7 @@ function run(view: View, query: SavedQuery): Promise<QueryResult> {
     const values = view.all(urlKey(parameter));
     return [parameter.name, values?.length === 1 ? values[0] : values];
   });
-  return view.query(query.name, Object.fromEntries(input));
+  return view.query(query, Object.fromEntries(input));
 }
 
 export async function savedCsv(view: View, name: string): Promise<string> {

@@ -1,5 +1,6 @@
 import type { Child } from "hono/jsx";
 import type { Row } from "../../../queries/reader";
+import * as format from "../format";
 import { capitalized, countryName, number, percent, seconds } from "../format";
 import { Card, NoneInRange, Stat, Stats, type Trend } from "../parts/blocks";
 import { loadBuckets } from "../parts/buckets";
@@ -35,7 +36,7 @@ function topLists(view: View): TopList[] {
       title: "Top pages",
       query: "pages",
       by: "views",
-      name: ({ path }) => String(path),
+      name: ({ path }) => format.visible(path),
       href: ({ path }) => view.search(term("path", path), "is:human"),
     },
     {

@@ -113,15 +113,15 @@ export function Stats({ children }: PropsWithChildren) {
   return <dl class="card stats">{children}</dl>;
 }
 
-/** Links that set the parameter `name`. The first tab is the default. */
-export function Tabs({ name = "tab", tabs }: { name?: string; tabs: Record<string, { title: string }> }) {
+/** Links that set the parameter `tab`. The first tab is the default. */
+export function Tabs({ tabs }: { tabs: Record<string, { title: string }> }) {
   const view = useView();
-  const current = view.choice(name, Object.keys(tabs));
+  const current = view.choice("tab", Object.keys(tabs));
   return (
     <nav class="segments tabs" aria-label="Show">
       {Object.entries(tabs).map(([tab, { title }]) => (
         <a
-          href={view.here({ ...FIRST_PAGE, sort: undefined, order: undefined, [name]: tab })}
+          href={view.here({ ...FIRST_PAGE, sort: undefined, order: undefined, tab })}
           aria-current={tab === current ? "true" : undefined}
         >
           {title}

@@ -2,12 +2,13 @@
 import type { Child } from "hono/jsx";
 import { cellText } from "../../../queries/csv";
 import type { Row } from "../../../queries/reader";
+import { REQUEST_ID_PATTERN } from "../../../queries/request-conditions";
 import * as format from "../format";
 import { useView } from "../view";
 import { Method, Status, Time, Word } from "./badges";
 
 const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/;
-const REQUEST_ID = /^0{5}[\da-f]{27}$/;
+const REQUEST_ID = new RegExp(`^${REQUEST_ID_PATTERN}$`);
 
 const NUMBER_FORMATS: [RegExp, format.NumberFormat][] = [
   [/_ms$/, format.milliseconds],
@@ -78,7 +79,7 @@ function TextCell({ name, value }: { name: string; value: string }) {
       </a>
     );
   }
-  return <span class="words">{value}</span>;
+  return <span class="words">{format.visible(value)}</span>;
 }
 
 export function Cell({ name, value }: { name: string; value: unknown }) {

@@ -24,7 +24,7 @@ export function rounded(position: number): number {
   return Math.round(position * 100) / 100;
 }
 
-export interface Paths {
+interface Paths {
   line: string;
   dots: string;
   area: string;

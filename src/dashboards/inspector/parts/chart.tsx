@@ -6,7 +6,7 @@ import { type Bucket, bucketName, narrowedTo } from "./buckets";
 import { axisTicks, labelEvery, rounded, seriesPaths } from "./chart-scale";
 import { Table } from "./table";
 
-export interface Series {
+interface Series {
   title: string;
   tone: "accent" | "info" | "warn" | "bad";
   value(bucket: Bucket): number | null;

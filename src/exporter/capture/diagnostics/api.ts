@@ -35,7 +35,12 @@ export function redact(value: unknown): void {
   const state = shared.storage.getStore();
   // After the response an exception may still be stored, but a timer can also keep the request around for good.
   if (!state || (state.isFinished && state.facts.secrets.length >= MAX_LATE_SECRETS)) return;
-  guard(() => addSecrets(state.facts.secrets, value, new Set()));
+  guard(() => {
+    // A stream may repeat the call for as long as it is open.
+    const secrets = new Set(state.facts.secrets);
+    addSecrets(secrets, value, new Set());
+    state.facts.secrets = [...secrets];
+  });
 }
 
 /** Stores an error that the app has dealt with, as a handled exception of the current request. */
@@ -54,9 +59,9 @@ function valueText(value: unknown): string {
     : toText(value);
 }
 
-function addSecrets(secrets: string[], value: unknown, seen: Set<unknown>): void {
+function addSecrets(secrets: Set<string>, value: unknown, seen: Set<unknown>): void {
   if (typeof value === "string" || typeof value === "number" || typeof value === "bigint") {
-    if (value !== "") secrets.push(String(value));
+    if (value !== "") secrets.add(String(value));
   } else if (value instanceof Uint8Array) {
     for (const encoding of ["latin1", "hex", "base64"] as const)
       addSecrets(secrets, Buffer.from(value).toString(encoding), seen);

@@ -4,7 +4,7 @@ import type { RequestState } from "../request-state";
 
 export type Params = Record<string, unknown>;
 
-export interface RouteMatch {
+interface RouteMatch {
   template: string;
   /** Copied at once, since handlers change them. */
   params: Params | undefined;

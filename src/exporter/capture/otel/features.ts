@@ -1,8 +1,8 @@
 import type { FeatureFactory } from "../feature";
+import { otlpSetting } from "./otlp-setting";
 
-function isOtlpWanted({ env }: NodeJS.Process): boolean {
-  const endpoint = env.OTEL_EXPORTER_OTLP_TRACES_ENDPOINT?.trim() || env.OTEL_EXPORTER_OTLP_ENDPOINT?.trim();
-  return Boolean(endpoint) && env.OTEL_TRACES_EXPORTER?.trim() !== "none";
+function isOtlpWanted(): boolean {
+  return Boolean(otlpSetting("ENDPOINT")) && process.env.OTEL_TRACES_EXPORTER?.trim() !== "none";
 }
 
 /** What leaves the process for others than our store. Each part is loaded only if it was asked for. */
@@ -10,5 +10,5 @@ export const tracingFeatures: FeatureFactory = (setup) => {
   if (setup.config.tracePropagation) {
     (require("./propagation") as typeof import("./propagation")).propagateTraces();
   }
-  return isOtlpWanted(process) ? [(require("./otlp") as typeof import("./otlp")).otlpFeature(setup)] : [];
+  return isOtlpWanted() ? [(require("./otlp") as typeof import("./otlp")).otlpFeature(setup)] : [];
 };

@@ -7,6 +7,7 @@ import { inBackground } from "../../deliver/background";
 import { report } from "../../report";
 import type { Feature, FeatureSetup } from "../feature";
 import { appRegistry } from "./app-sdk";
+import { otlpSetting } from "./otlp-setting";
 import { childSpanCleaner, serverSpanOf } from "./outgoing-spans";
 
 const MAX_SPANS_PER_REQUEST = 500;
@@ -21,11 +22,6 @@ const SEND_TIMEOUT_MS = 2000;
 const BATCH_DELAY_MS = 500;
 
 const childSpans = (): ReadableSpan[] => [];
-
-function otlpSetting(name: string): string | undefined {
-  const { env } = process;
-  return env[`OTEL_EXPORTER_OTLP_TRACES_${name}`]?.trim() || env[`OTEL_EXPORTER_OTLP_${name}`]?.trim();
-}
 
 /** One of sdk-node's exporters, without the rest of it, which would take OpenTelemetry's globals. */
 function loadExporter(): SpanExporter {

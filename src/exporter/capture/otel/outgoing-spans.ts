@@ -7,7 +7,7 @@ import type { RequestRow } from "../../../schema/tables";
 import { RequestFacts, type TextMap } from "../../map/facts";
 import { secretRemover, urlCleaner } from "../../map/secrets";
 import { EntryRecorder } from "../recorder";
-import { statementOf, systemOf } from "../recorders/attributes";
+import { isCache, statementOf, systemOf } from "../recorders/attributes";
 import { fingerprintDocument, fingerprintText, isDocumentQuery } from "../recorders/fingerprint/statement";
 
 const STATEMENT_OR_VALUES = /^(?:db\.statement$|db\.query\.(?:text$|parameter\.)|reqhouse\.)/;
@@ -17,8 +17,8 @@ const carrier = new EntryRecorder({ kind: "span", maxPerRequest: Number.MAX_SAFE
 
 /** The SDK's spans have getters, and cannot be changed once they have ended. */
 function copyOf(span: ReadableSpan, changes: Partial<ReadableSpan>): ReadableSpan {
-  const { kind, parentSpanContext, startTime, endTime, duration, links, resource, instrumentationScope } =
-    span;
+  const { kind, parentSpanContext, startTime, endTime, duration, resource, instrumentationScope } = span;
+  const links = span.links.map(({ context }) => ({ context }));
   return {
     ...{ kind, parentSpanContext, startTime, endTime, duration, links, resource, instrumentationScope },
     ...{ name: span.name, status: span.status, attributes: {}, events: [], ended: true },
@@ -63,10 +63,18 @@ function withoutValues(attributes: Attributes): Attributes {
   const statement = statementOf(attributes);
   if (statement === undefined) return kept;
   const system = systemOf(attributes);
+  // A cache's command has no quotes to tell its values by.
+  if (isCache(system)) return { ...kept, "db.query.text": /^\w*/.exec(statement)?.[0] };
   const fingerprint = isDocumentQuery(system, statement)
     ? fingerprintDocument(statement, attributes)
     : fingerprintText(statement, system);
   return { ...kept, "db.query.text": fingerprint };
+}
+
+/** A number or a list keeps its type unless a secret was removed from it. */
+function withCleanTexts(attributes: Attributes, texts: TextMap): Attributes {
+  const changed = Object.entries(texts).filter(([name, text]) => text !== JSON.stringify(attributes[name]));
+  return { ...attributes, ...Object.fromEntries(changed) };
 }
 
 /** Events and status messages are left out: a database's error quotes the values of its statement. */
@@ -80,7 +88,7 @@ export function childSpanCleaner(
     for (const [name, value] of Object.entries(attributes)) {
       if (name === "url.query") texts[name] = cleanUrl(`?${value}`).slice(1);
       else if (typeof value === "string") texts[name] = URL_ATTRIBUTE.test(name) ? cleanUrl(value) : value;
-      else if (Array.isArray(value) && typeof value[0] === "string") texts[name] = JSON.stringify(value);
+      else if (Array.isArray(value) || typeof value === "number") texts[name] = JSON.stringify(value);
     }
     return texts;
   };
@@ -102,7 +110,7 @@ export function childSpanCleaner(
       copyOf(span, {
         name: entry.name,
         status: { code: span.status.code },
-        attributes: { ...attributes, ...entry.data },
+        attributes: withCleanTexts(attributes, entry.data),
       }),
     );
   };

@@ -20,7 +20,10 @@ export class OwnWork {
 
   isRepeatedBy(span: ReadableSpan): boolean {
     // We see every call through http and fetch.
-    if (textOf(span.attributes, "http.request.method", "http.method") !== "" && !systemOf(span.attributes)) {
+    if (
+      textOf(span.attributes["http.request.method"] ?? span.attributes["http.method"]) !== "" &&
+      !systemOf(span.attributes)
+    ) {
       return span.kind === SpanKind.CLIENT;
     }
     const library = libraryOf(span);

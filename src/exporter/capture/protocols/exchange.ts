@@ -1,4 +1,5 @@
-import type { RequestFacts } from "../../map/facts";
+import type { Socket } from "node:net";
+import { CLIENT_CLOSED_REQUEST, type RequestFacts } from "../../map/facts";
 
 /** What has passed between client and server. */
 export interface Outcome {
@@ -14,11 +15,19 @@ export interface Outcome {
 
 /** One request and its response, as a protocol carries them. */
 export interface Exchange {
+  /** Where the exchange has the socket to itself. */
+  readonly socket?: Socket;
   outcome(): Outcome;
 }
 
-const CLIENT_CLOSED_REQUEST = 499;
 const SERVER_FAILED = 500;
+
+/** `child.send(message, socket)` takes the handle out of an accepted socket, and does not close it. */
+export function isHandedOver(
+  socket: (Socket & { _handle?: unknown; server?: unknown }) | undefined,
+): boolean {
+  return socket?._handle === null && !socket.destroyed && Boolean(socket.server);
+}
 
 /** Reads the head of an HTTP/1 response. */
 export function parseHead(head: string): Pick<Outcome, "status" | "responseType"> {

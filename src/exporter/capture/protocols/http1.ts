@@ -15,7 +15,7 @@ const waiting = new WeakMap<Socket, Set<Http1Exchange>>();
 
 export class Http1Exchange implements Exchange {
   readonly #response: Response;
-  readonly #socket: Socket;
+  readonly socket: Socket;
   readonly #onOver: () => void;
   #requestBytes = 0;
   #responseBytes = 0;
@@ -24,7 +24,7 @@ export class Http1Exchange implements Exchange {
 
   constructor(request: IncomingMessage, response: Response, onOver: () => void) {
     this.#response = response;
-    this.#socket = request.socket;
+    this.socket = request.socket;
     this.#onOver = onOver;
     response[EXCHANGE] = this;
     if (request.headers["content-length"] || request.headers["transfer-encoding"]) {
@@ -36,7 +36,7 @@ export class Http1Exchange implements Exchange {
   }
 
   outcome(): Outcome {
-    const hadItsTurn = !waiting.get(this.#socket)?.has(this);
+    const hadItsTurn = !waiting.get(this.socket)?.has(this);
     const head = parseHead(this.#hasWritten && hadItsTurn ? (this.#response._header ?? "") : "");
     return {
       status: head.status,
@@ -48,10 +48,10 @@ export class Http1Exchange implements Exchange {
   }
 
   #waitForTurn(): void {
-    const queue = waiting.get(this.#socket) ?? new Set();
-    if (!waiting.has(this.#socket)) {
-      waiting.set(this.#socket, queue);
-      this.#socket.once("close", () => {
+    const queue = waiting.get(this.socket) ?? new Set();
+    if (!waiting.has(this.socket)) {
+      waiting.set(this.socket, queue);
+      this.socket.once("close", () => {
         for (const exchange of queue) exchange.#onOver();
       });
     }
@@ -59,7 +59,7 @@ export class Http1Exchange implements Exchange {
   }
 
   #afterEvent(event: unknown): void {
-    if (event === "socket") waiting.get(this.#socket)?.delete(this);
+    if (event === "socket") waiting.get(this.socket)?.delete(this);
     else if (event === "close") this.#onOver();
   }
 
@@ -72,13 +72,13 @@ export class Http1Exchange implements Exchange {
         (original) =>
           function (...args) {
             const exchange = this[EXCHANGE];
-            if (!exchange || this.writableEnded || !exchange.#socket.writable)
+            if (!exchange || this.writableEnded || !exchange.socket.writable)
               return original.apply(this, args);
             const result = original.apply(this, args);
             exchange.#hasWritten = true;
             exchange.#responseBytes += chunkBytes(args[0], args[1]);
             exchange.#isComplete =
-              this.writableEnded && this.writableLength === 0 && !exchange.#socket.errored;
+              this.writableEnded && this.writableLength === 0 && !exchange.socket.errored;
             return result;
           },
       );
@@ -94,12 +94,7 @@ export class Http1Exchange implements Exchange {
             if (!state) return emit.apply(this, args);
             const exchange = this[EXCHANGE];
             // Node also says "finish" when the last write has failed.
-            if (
-              exchange &&
-              args[0] === "finish" &&
-              !exchange.#socket.destroyed &&
-              !exchange.#socket.errored
-            ) {
+            if (exchange && args[0] === "finish" && !exchange.socket.destroyed && !exchange.socket.errored) {
               exchange.#isComplete = exchange.#hasWritten;
             }
             try {

@@ -27,6 +27,7 @@ export function followTunnel(socket: Socket, earlyBytes: number, onOver: () => v
   socket.once("close", () => process.nextTick(onOver));
 
   return {
+    socket,
     outcome() {
       const { status, responseType } = parseHead(head ?? written);
       return {

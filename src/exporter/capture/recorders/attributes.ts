@@ -5,10 +5,9 @@ export const PARAMETERS = "reqhouse.db.parameters";
 export const CACHE_READS = "reqhouse.cache.reads";
 export const CACHE_HITS = "reqhouse.cache.hits";
 
-/** An attribute by its stable name, else by its older ones; "" if there is none. */
-export function textOf(attributes: Attributes, name: string, older?: string, oldest?: string): string {
-  const value = attributes[name] ?? (older && attributes[older]) ?? (oldest && attributes[oldest]);
-  return typeof value === "string" ? value : String(value ?? "");
+/** "" for an attribute that is not set. Callers read it by its stable name, else by its older ones. */
+export function textOf(value: unknown): string {
+  return typeof value === "string" ? value : value === undefined || value === null ? "" : String(value);
 }
 
 /** The names that instrumentations of query builders and mappers use. */
@@ -22,9 +21,13 @@ const STANDARD_SYSTEM = new Map([
 
 /** The database product of a span, or "". */
 export function systemOf(attributes: Attributes): string {
-  const name = textOf(attributes, "db.system.name", "db.system");
+  const name = textOf(attributes["db.system.name"] ?? attributes["db.system"]);
   const system = STANDARD_SYSTEM.get(name) ?? name;
   return system || (statementOf(attributes) === undefined ? "" : "other_sql");
+}
+
+export function isCache(system: string): boolean {
+  return system === "redis" || system === "valkey" || system === "memcached";
 }
 
 export function statementOf(attributes: Attributes): string | undefined {
@@ -32,23 +35,27 @@ export function statementOf(attributes: Attributes): string | undefined {
 }
 
 export function operationOf(attributes: Attributes): string {
-  return textOf(attributes, "db.operation.name", "db.operation");
+  return textOf(attributes["db.operation.name"] ?? attributes["db.operation"]);
 }
 
 export function methodOf(attributes: Attributes): string {
-  return textOf(attributes, "http.request.method_original", "http.request.method", "http.method");
+  return textOf(
+    attributes["http.request.method_original"] ??
+      attributes["http.request.method"] ??
+      attributes["http.method"],
+  );
 }
 
 export function statusOf(attributes: Attributes): string {
-  return textOf(attributes, "http.response.status_code", "http.status_code");
+  return textOf(attributes["http.response.status_code"] ?? attributes["http.status_code"]);
 }
 
 export function userAgentOf(attributes: Attributes): string {
-  return textOf(attributes, "user_agent.original", "http.user_agent");
+  return textOf(attributes["user_agent.original"] ?? attributes["http.user_agent"]);
 }
 
 /** A server's address as it stands in a URL. */
 export function hostOf(attributes: Attributes, oldName: string): string {
-  const address = textOf(attributes, "server.address", oldName);
+  const address = textOf(attributes["server.address"] ?? attributes[oldName]);
   return address.includes(":") && !address.startsWith("[") ? `[${address}]` : address;
 }

@@ -1,12 +1,13 @@
 import type { RequestFacts } from "../../map/facts";
+import type { EntryLimits } from "../recorder";
 import { CACHE_HITS, CACHE_READS, operationOf, statementOf } from "./attributes";
-import { FlaggedRecorder, type Limits } from "./flagged-recorder";
+import { FlaggedRecorder } from "./flagged-recorder";
 import { type ChildSpan, type Operation, outcomeFlags } from "./operation";
 
 /** What a client sends of its own accord to keep a connection going. */
 const HOUSEKEEPING = /^(?:CONNECT|AUTH|HELLO|SELECT|CLIENT|INFO|PING|QUIT|CLUSTER|READONLY|ASKING|COMMAND|)$/;
 
-export interface CacheUse {
+interface CacheUse {
   store: string;
   command: string;
   reads: number;
@@ -18,7 +19,7 @@ export interface CacheUse {
 export class CacheRecorder {
   readonly #entries: FlaggedRecorder;
 
-  constructor(limits: Limits) {
+  constructor(limits: EntryLimits) {
     this.#entries = new FlaggedRecorder("cache", limits);
   }
 

@@ -22,8 +22,8 @@ export function pathTemplate(target: string): string {
 
 function authorityOf(attributes: Attributes, url: URL | null): string {
   const host = hostOf(attributes, "net.peer.name");
-  if (host === "") return url?.host ?? textOf(attributes, "http.host");
-  const port = textOf(attributes, "server.port", "net.peer.port") || url?.port;
+  if (host === "") return url?.host ?? textOf(attributes["http.host"]);
+  const port = textOf(attributes["server.port"] ?? attributes["net.peer.port"]) || url?.port;
   return !port || port === "80" || port === "443" ? host : `${host}:${port}`;
 }
 
@@ -38,14 +38,16 @@ export class CallRecorder {
 
   read({ attributes, durationMs, failed, unfinished }: ChildSpan, method: string): Operation | undefined {
     if (OWN_USER_AGENT.test(userAgentOf(attributes))) return undefined;
-    const url = URL.parse(textOf(attributes, "url.full", "http.url"));
+    const url = URL.parse(textOf(attributes["url.full"] ?? attributes["http.url"]));
     const host = authorityOf(attributes, url);
-    const path = pathTemplate(textOf(attributes, "url.path", "http.target") || (url?.pathname ?? ""));
+    const path = pathTemplate(
+      textOf(attributes["url.path"] ?? attributes["http.target"]) || (url?.pathname ?? ""),
+    );
     if (this.#ignore.some((filter) => filter.test(host + path))) return undefined;
 
     const status = statusOf(attributes);
     // A span's error type is its status, from 400 up, unless something broke.
-    let error = textOf(attributes, "error.type").replace(/^\d+$/, "");
+    let error = textOf(attributes["error.type"]).replace(/^\d+$/, "");
     if (error === "" && status === "" && !unfinished) error = failed ? "error" : "aborted";
     const flags = error !== "" || Number(status) >= 500 ? ["failed"] : [];
     if (unfinished) flags.push("unfinished");

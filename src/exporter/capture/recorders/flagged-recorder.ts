@@ -1,23 +1,17 @@
 import type { Entry, RequestFacts } from "../../map/facts";
-import { EntryRecorder, type RecorderEntry } from "../recorder";
-
-export interface Limits {
-  maxPerRequest: number;
-  /** In milliseconds. */
-  keep?: number | undefined;
-}
+import { type EntryLimits, EntryRecorder, type RecorderEntry } from "../recorder";
 
 /** Past the cap it sums entries by name and flags, so that counting by a flag stays exact. */
 export class FlaggedRecorder {
   readonly #kind: string;
-  readonly #keep: string | undefined;
+  readonly #keep: number | undefined;
   readonly #kept: EntryRecorder;
   readonly #sums = new Map<string, EntryRecorder>();
 
-  constructor(kind: string, { maxPerRequest, keep }: Limits) {
+  constructor(kind: string, { maxPerRequest, keep }: EntryLimits) {
     this.#kind = kind;
-    this.#keep = keep === undefined ? undefined : `${keep}ms`;
-    this.#kept = new EntryRecorder({ kind, keep: this.#keep, maxPerRequest });
+    this.#keep = keep;
+    this.#kept = new EntryRecorder({ kind, keep, maxPerRequest });
   }
 
   hasRoom(facts: RequestFacts): boolean {

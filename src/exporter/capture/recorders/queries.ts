@@ -56,7 +56,7 @@ export class QueryRecorder {
     if (durationMs >= this.#options.slow) query.flags.push("slow");
     if (this.#options.values) {
       query.message = cut(statementOf(attributes) ?? "", STATEMENT_LIMIT);
-      if (PARAMETERS in attributes) query.data.parameters = textOf(attributes, PARAMETERS);
+      if (PARAMETERS in attributes) query.data.parameters = textOf(attributes[PARAMETERS]);
     }
     return this.#operationOf(query);
   }

@@ -3,16 +3,14 @@ import { type Attributes, SpanKind, SpanStatusCode } from "@opentelemetry/api";
 import type { Config } from "../../../config/schema";
 import type { RequestFacts } from "../../map/facts";
 import type { ExportedSpan } from "../../span-exporter/exported-span";
-import { methodOf, systemOf } from "./attributes";
+import { isCache, methodOf, systemOf } from "./attributes";
 import { CacheRecorder } from "./cache";
 import { CallRecorder } from "./calls";
 import type { ChildSpan, Operation } from "./operation";
 import { QueryRecorder } from "./queries";
 
-const CACHE_SYSTEMS = new Set(["redis", "valkey", "memcached"]);
-
-export function toMilliseconds([seconds, nanoseconds]: readonly [number, number]): number {
-  return seconds * 1e3 + nanoseconds / 1e6;
+export function toMilliseconds(time: readonly [seconds: number, nanoseconds: number]): number {
+  return time[0] * 1e3 + time[1] / 1e6;
 }
 
 export function childSpanOf(span: ExportedSpan): ChildSpan {
@@ -35,7 +33,7 @@ export class SpanRecorders {
 
   read(span: ChildSpan): Operation | undefined {
     const system = systemOf(span.attributes);
-    if (CACHE_SYSTEMS.has(system)) return this.cache?.read(span, system);
+    if (isCache(system)) return this.cache?.read(span, system);
     if (system !== "") return this.#queries?.read(span, system);
     const method = methodOf(span.attributes);
     return span.kind === SpanKind.CLIENT && method !== "" ? this.#calls?.read(span, method) : undefined;

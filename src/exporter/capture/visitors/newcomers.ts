@@ -1,6 +1,7 @@
 // A request without the cookie is a first one, or comes from a client that never returns cookies; only time tells.
 // So each address and browser has one open token, under which all such requests are stored until it comes back.
 // It is handed out once: two people behind one address must never hold the same token.
+import { DAY_MS } from "../../../config/units";
 import { randomNonce } from "../../ids";
 import { memoize } from "../../map/memo";
 import { PRESUMED } from "../../map/visitor";
@@ -11,7 +12,7 @@ interface OpenToken {
   isIssued: boolean;
 }
 
-export interface Newcomer {
+interface Newcomer {
   /** The `visitorToken` of its request. */
   storedAs: string;
   /** The token for its cookie. */
@@ -21,7 +22,6 @@ export interface Newcomer {
 const REMEMBERED_ADDRESSES = 10_000;
 /** After this long, whoever comes from the address is likely to be someone else. */
 const ISSUE_WITHIN_MS = 1_800_000;
-const DAY_MS = 86_400_000;
 
 export const isToken = (text: string): boolean => /^[\da-f]{32}$/.test(text);
 

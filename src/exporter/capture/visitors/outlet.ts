@@ -16,7 +16,7 @@ import { shared } from "../current";
 import type { RequestState } from "../request-state";
 import { userOf } from "./user";
 
-export interface VisitOutlet {
+interface VisitOutlet {
   /** None if the visitor does not count. */
   rowsOf(visit: TimedVisit, state: RequestState | undefined): VisitRow[];
   record(rows: VisitRow[]): void;
@@ -50,6 +50,8 @@ function createOutlet(config: Config, identity: Identity, delivery: Delivery): V
     },
     record: (visits) => delivery.record({ visits }),
     flush(isInRequest) {
+      // The visit may be with a request that has just finished.
+      shared.recording?.mapFinished();
       const usual = isInRequest || config.clickhouseUrl ? TIMEOUT_MS : ENGINE_START_TIMEOUT_MS;
       return delivery.flush(config.visitors.counters.timeout ?? usual);
     },

@@ -1,6 +1,7 @@
 // Adds a cookie at the last moment, when the app's own headers are final, however it has set them.
 import type { ServerResponse } from "node:http";
 import { guard } from "../../report";
+import { wrapMethod } from "../tap";
 
 type Header = [name: string, value: unknown];
 
@@ -63,10 +64,12 @@ function withCookie(response: ServerResponse, args: unknown[], makeCookie: () =>
 }
 
 export function addCookieUnlessPublic(response: ServerResponse, makeCookie: () => string): void {
-  const earlierHook = Object.hasOwn(response, "writeHead") ? response.writeHead : undefined;
-  response.writeHead = function (this: ServerResponse, ...args: unknown[]): ServerResponse {
-    // Looked up on each call, because Express replaces the prototype.
-    const writeHead = earlierHook ?? Object.getPrototypeOf(response).writeHead;
-    return writeHead.apply(this, guard(() => withCookie(response, args, makeCookie)) ?? args);
-  };
+  wrapMethod(
+    response,
+    "writeHead",
+    (writeHead) =>
+      function (...args) {
+        return writeHead.apply(this, guard(() => withCookie(response, args, makeCookie)) ?? args);
+      },
+  );
 }

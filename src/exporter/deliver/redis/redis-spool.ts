@@ -7,7 +7,7 @@ import type { Shipment } from "../shipment";
 import { RedisLink } from "./link";
 import { ADD, GROUP, REMOVE, REPLACE_PUSHED, type RedisKeys, redisKeys } from "./scripts";
 
-export type StreamEntry = [id: Buffer, fields: Buffer[]];
+type StreamEntry = [id: Buffer, fields: Buffer[]];
 
 /** An entry's id, and why it is set aside or `""`. */
 export type Verdict = [id: string, reason: string];

@@ -1,17 +1,12 @@
 // The common and combined formats of nginx and Apache, with what people usually add before and after them.
 import type { IncomingHttpHeaders } from "node:http";
 import { canonicalAddress } from "../../map/client-address";
+import { CLIENT_CLOSED_REQUEST } from "../../map/facts";
 import { memoize } from "../../map/memo";
 import { toWire } from "../../map/text";
 import { decodeText } from "../encoding";
 import { parseLogTime } from "./log-time";
-import {
-  CLIENT_LEFT,
-  type LoggedRequest,
-  MS_PER_UNIT,
-  type Parsed,
-  type ParseOptions,
-} from "./logged-request";
+import { type LoggedRequest, MS_PER_UNIT, type Parsed, type ParseOptions } from "./logged-request";
 
 /** Old servers escape nothing, so a quote closes a field only before a space. */
 const QUOTED = String.raw`"((?:[^"\\]|\\.|"(?=\S))*)"`;
@@ -123,7 +118,7 @@ export function parseAccessLine(line: string, options: ParseOptions): Parsed {
     peerAddress: sender.clients.at(-1) ?? "",
     userId: sender.user,
     status: Number(status),
-    aborted: Number(status) === CLIENT_LEFT,
+    aborted: Number(status) === CLIENT_CLOSED_REQUEST,
     responseBytes: Number(bytes) || 0,
     durationMs: duration?.ms,
   };

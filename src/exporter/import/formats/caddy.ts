@@ -1,14 +1,9 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { isPlainObject } from "../../../config/values";
+import { CLIENT_CLOSED_REQUEST } from "../../map/facts";
 import { toWire } from "../../map/text";
 import { parseLogTime } from "./log-time";
-import {
-  CLIENT_LEFT,
-  type LoggedRequest,
-  MS_PER_UNIT,
-  type Parsed,
-  type ParseOptions,
-} from "./logged-request";
+import { type LoggedRequest, MS_PER_UNIT, type Parsed, type ParseOptions } from "./logged-request";
 
 type Json = Record<string, unknown>;
 
@@ -85,11 +80,10 @@ export function parseCaddyEntry(entry: Json, options: ParseOptions): Parsed {
     requestBytes: countOf(entry.bytes_read),
     // Caddy logs 0 where no handler wrote a status, and Go then sends 200.
     status: status || 200,
-    aborted: status === CLIENT_LEFT,
+    aborted: status === CLIENT_CLOSED_REQUEST,
     responseType,
     responseBytes: countOf(entry.size),
     durationMs: durationOf(entry.duration, options),
-    longLived: status === 101 || responseType.startsWith("text/event-stream"),
   };
   return { format: "caddy", timestamp, facts };
 }

@@ -24,6 +24,3 @@ export interface LoggedRequest {
 
 /** A request, or why the line is none. */
 export type Parsed = LoggedRequest | string;
-
-/** The status that nginx logs, and we store, when the client left before any response. */
-export const CLIENT_LEFT = 499;

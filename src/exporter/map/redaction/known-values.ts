@@ -9,7 +9,7 @@ const SHORTEST_STUMP = 3;
 const UNFINISHED_ESCAPE = /(?:%[\da-f]?|\\+(?:[ux][\da-f]{0,3})?)$/i;
 
 /** `isCut` is for a text that was cut without a mark. */
-export type ValueFinder = (text: string, isCut?: boolean) => Range[];
+type ValueFinder = (text: string, isCut?: boolean) => Range[];
 
 /** Forms write a space as "+", so the search takes the two for the same. */
 function levelSpaces(text: string): string {

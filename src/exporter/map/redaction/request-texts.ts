@@ -20,7 +20,7 @@ const URL_LIKE: Place = { syntax: "url" };
 const TEXT: Place = { syntax: "text" };
 
 /** Gives a copy if anything changes: the map may be shared, or the app's own. */
-function rewriteMap(map: Readonly<TextMap>, rewrite: Rewrite): TextMap {
+export function rewriteMap(map: Readonly<TextMap>, rewrite: Rewrite): TextMap {
   if (map === NO_TEXTS) return map;
   const pairs: [string, string][] = [];
   let isChanged = false;

@@ -191,3 +191,9 @@ test.each([
   );
   expect(rows.map(({ call }) => call)).toEqual(expected);
 });
+
+test("an app's own methods on the response's prototype still run", async () => {
+  const own = sandbox({ config: { bodies: true } });
+  const { send } = await own.startApp(fixtureApp("diagnostics/own-response.cjs"));
+  expect((await send("/")).headers["x-ended-by"]).toBe("the app");
+});

@@ -1,5 +1,8 @@
 import { expect, test } from "vitest";
+import { loadConfig } from "../../../../dist/config/load.js";
+import { childSpanCleaner } from "../../../../dist/exporter/capture/otel/outgoing-spans.js";
 import { fixtureApp, sandbox } from "../../../support/sandbox.mjs";
+import { makeFacts } from "../../../support/seed.mjs";
 import { eventually, freePort } from "../../../support/wait.mjs";
 import { startSink } from "./sink.mjs";
 
@@ -66,4 +69,27 @@ test.each([
   await app.send("/users/7");
   await box.requests(1);
   await eventually(() => expect(app.stderr).toMatch(message), 30_000);
+});
+
+test("numbers, links and cache commands tell no secret either", () => {
+  const context = { traceId: "a".repeat(32), spanId: "b".repeat(16) };
+  const attributes = {
+    pin: 123456,
+    account: 98765432,
+    rows: 3,
+    ids: [1, 2],
+    "db.system": "redis",
+    "db.statement": "SET greeting hunter2",
+  };
+  const span = { name: "set", status: {}, attributes, links: [{ context, attributes: { note: "private" } }] };
+  const [sent] = childSpanCleaner(loadConfig())([span], makeFacts({ secrets: ["98765432"] }));
+  expect(sent.links).toEqual([{ context }]);
+  expect(sent.attributes).toEqual({
+    pin: "[REDACTED]",
+    account: "[REDACTED]",
+    rows: 3,
+    ids: [1, 2],
+    "db.system": "redis",
+    "db.query.text": "SET",
+  });
 });

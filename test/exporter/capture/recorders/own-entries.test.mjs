@@ -81,6 +81,7 @@ test("outside a request they only do the app's work", async () => {
 
 test.each([
   [{ kind: "Mail Out" }, '"kind"'],
+  [{ kind: "cache" }, '"cache" is built in'],
   [{ kind: "mail", keep: "soon" }, '"keep"'],
   [{ kind: "mail", maxPerRequest: -1 }, '"maxPerRequest"'],
 ])("defineRecorder(%o) names what is wrong", (options, key) => {

@@ -16,6 +16,8 @@ export function exceptionFeature(options: ExceptionOptions, { identity, delivery
 
   /** The request's row is gone, or there never was one, so the entry travels alone. */
   const recordAlone = (facts: RequestFacts, occurrence: Occurrence): void => {
+    // Its own row comes first, as mapping changes the facts.
+    shared.recording?.mapFinished();
     const position = facts.entries.length;
     recorder.add(facts, occurrence);
     const entries = shared.recording?.map(facts)?.entries?.slice(position);

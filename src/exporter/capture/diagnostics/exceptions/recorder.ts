@@ -9,7 +9,7 @@ export type ExceptionOptions = Exclude<Config["recorders"]["exceptions"], false>
 /** From the mildest to the worst. An error that is seen twice keeps the worse. */
 const FLAGS = { handled: ["handled"], unhandled: ["unhandled"], crash: ["unhandled", "crash"] };
 const FATES = Object.keys(FLAGS);
-export type Fate = keyof typeof FLAGS;
+type Fate = keyof typeof FLAGS;
 
 export interface Occurrence {
   error: unknown;
@@ -38,7 +38,7 @@ export class ExceptionRecorder {
   readonly #seen = new WeakMap<RequestFacts, Seen>();
 
   constructor({ ignore, keep, maxPerRequest }: ExceptionOptions) {
-    const options = { kind: "exception", keep: keep ? `${keep}ms` : undefined, maxPerRequest };
+    const options = { kind: "exception", keep, maxPerRequest };
     this.#ignore = ignore;
     this.#handled = new EntryRecorder(options);
     this.#unhandled = new EntryRecorder(options);

@@ -30,7 +30,7 @@ function cutToBytes(text: string, bytes: number): string {
 }
 
 export function logFeature({ level, maxSize, keep }: Exclude<Config["recorders"]["logs"], false>): Feature {
-  const options = { kind: "log", keep: keep ? `${keep}ms` : undefined };
+  const options = { kind: "log", keep };
   const kept = new EntryRecorder({ ...options, maxPerRequest: MAX_LINES });
   const onlyCounted = new EntryRecorder({ ...options, maxPerRequest: 0 });
   const levels = new Set(LOG_LEVELS.slice(LOG_LEVELS.indexOf(level)));

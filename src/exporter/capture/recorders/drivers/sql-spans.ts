@@ -1,4 +1,4 @@
-// What the pg and mysql2 drivers share.
+// What the database drivers share.
 import { type EventEmitter, errorMonitor } from "node:events";
 import { type Attributes, type Span, SpanStatusCode } from "@opentelemetry/api";
 import { toText } from "../../to-text";

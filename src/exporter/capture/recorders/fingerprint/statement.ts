@@ -24,7 +24,9 @@ export function isDocumentQuery(system: string, statement: string): boolean {
 
 /** Such as "find users": all that some spans say of their query. */
 export function summaryOf(attributes: Attributes): string {
-  const target = textOf(attributes, "db.collection.name", "db.mongodb.collection", "db.sql.table");
+  const target = textOf(
+    attributes["db.collection.name"] ?? attributes["db.mongodb.collection"] ?? attributes["db.sql.table"],
+  );
   return `${operationOf(attributes)} ${target}`.trim();
 }
 

@@ -1,3 +1,0 @@
-export { ReqhouseExporter, type ReqhouseExporterOptions } from "../../span-exporter/reqhouse-exporter";
-export { recordCacheRead } from "./in-process-cache";
-export { measure } from "./measure";
