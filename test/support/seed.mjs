@@ -9,7 +9,7 @@ import { BROWSER } from "./http.mjs";
 
 /** `fields` are those of RequestFacts, and service, environment and release. */
 export function makeFacts({ service = "test-app", environment = "", release = "1.2.3", ...fields } = {}) {
-  const { timestamp = Date.now() - 1000, nonce = randomNonce(), headers, ...rest } = fields;
+  const { timestamp = Date.now() - 1000, nonce = randomNonce(), headers, secrets, ...rest } = fields;
   const facts = new RequestFacts(
     { service, environment, release, hostname: "test" },
     "live",
@@ -25,6 +25,7 @@ export function makeFacts({ service = "test-app", environment = "", release = "1
     durationMs: 10,
   };
   const allHeaders = { host: "example.com", "user-agent": BROWSER, ...headers };
+  if (secrets) facts.secrets = new Set(secrets);
   return Object.assign(facts, usual, { peerAddress: "203.0.113.1", headers: allHeaders }, rest);
 }
 

@@ -79,7 +79,7 @@ export class RequestFacts {
   visitorToken = "";
   tags: TextMap | undefined = undefined;
   /** Values to remove from everything of this request. */
-  secrets: string[] = [];
+  secrets: Set<string> | undefined = undefined;
 
   queryCount = 0;
   repeatedQueries = 0;

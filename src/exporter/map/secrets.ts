@@ -55,15 +55,16 @@ export function secretRemover(config: Config): (facts: RequestFacts) => void {
     hasNamedValues = false;
     if (hasDetails(facts)) found.addHeaders(facts.headers, isSecret);
     rewriteTexts(facts, collect);
-    if (!hasNamedValues && facts.secrets.length + found.values.size === 0) return;
+    const asked = facts.secrets;
+    if (!hasNamedValues && !asked?.size && found.values.size === 0) return;
 
-    const values = [...facts.secrets, ...found.values];
+    const values = new Set([...(asked ?? []), ...found.values]);
     const findValues = valueFinder(values);
     rewriteTexts(facts, (text, place) => {
       const ranges = findValues(text, place.isCut);
       return maskRanges(text, hasNamedValues ? findByName(text, place).concat(ranges) : ranges);
     });
-    if (facts.secrets.length > 0) removeFromHeaders(facts);
+    if (asked?.size) removeFromHeaders(facts, asked);
     // For what is added to the request later, such as a crash after its response.
     facts.secrets = values;
   };
@@ -75,8 +76,8 @@ function hasDetails({ entries, payload, tags, userId, events, visits }: RequestF
 }
 
 /** Only what the app asked for: a client must not be able to blank its address by sending it as a token. */
-function removeFromHeaders(facts: RequestFacts): void {
-  const findValues = valueFinder(facts.secrets);
+function removeFromHeaders(facts: RequestFacts, values: Set<string>): void {
+  const findValues = valueFinder(values);
   const clean = (text: string): string => maskRanges(text, findValues(text));
   facts.headers = Object.fromEntries(
     Object.keys(facts.headers).map((name) => [name, clean(facts.header(name))]),

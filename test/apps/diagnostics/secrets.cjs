@@ -33,6 +33,11 @@ app.post("/login", (request, response) => {
   response.cookie("sid", process.env.COOKIE).json({ access_token: process.env.ISSUED });
 });
 app.get("/reset/:token", (request, response) => response.send(`<a href="${request.url}">again</a>`));
+app.get("/many-secrets", (_request, response) => {
+  for (let index = 0; index < 3000; index++) redact(`card-${index % 1000}-end`);
+  console.log("card-0-end card-999-end card-1000-end");
+  response.end();
+});
 app.get("/tags", (_request, response) => {
   class ObjectId {
     toString = () => "abc123";

@@ -34,12 +34,10 @@ export function identify(userId: string | number | bigint | { toString(): string
 export function redact(value: unknown): void {
   const state = shared.storage.getStore();
   // After the response an exception may still be stored, but a timer can also keep the request around for good.
-  if (!state || (state.isFinished && state.facts.secrets.length >= MAX_LATE_SECRETS)) return;
+  if (!state || (state.isFinished && (state.facts.secrets?.size ?? 0) >= MAX_LATE_SECRETS)) return;
   guard(() => {
-    // A stream may repeat the call for as long as it is open.
-    const secrets = new Set(state.facts.secrets);
-    addSecrets(secrets, value, new Set());
-    state.facts.secrets = [...secrets];
+    state.facts.secrets ??= new Set();
+    addSecrets(state.facts.secrets, value, new Set());
   });
 }
 

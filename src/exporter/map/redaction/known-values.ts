@@ -50,7 +50,7 @@ function addStump(ranges: Range[], text: string, spelling: string): void {
   }
 }
 
-export function valueFinder(values: string[]): ValueFinder {
+export function valueFinder(values: Iterable<string>): ValueFinder {
   const spellings = new Set<string>();
   let shortest = HEAD_LENGTH;
   for (const value of values) for (const spelling of spellingsOf(value)) spellings.add(spelling);

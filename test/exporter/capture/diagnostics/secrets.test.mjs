@@ -111,6 +111,14 @@ test("tags and the user are stored, and a redacted value is forgotten with its r
   expect(app.stderr).toBe("");
 });
 
+test("every value of many redact() calls is removed, the first and the last", async () => {
+  const box = sandbox();
+  await (await box.startApp(APP)).send("/many-secrets");
+  expect((await recorded(box, "/many-secrets", "log")).entries).toMatchObject([
+    { message: "[REDACTED] [REDACTED] card-1000-end" },
+  ]);
+});
+
 test.each(["", "--require reqhouse/register"])(
   "outside a request the calls do nothing (%j)",
   async (options) => {
