@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, readdirSync, statSync } from "node:fs";
+import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
 import { ensureDataDir } from "../../dist/config/data-dir.js";
 import { sandbox } from "../support/sandbox.mjs";
@@ -18,4 +18,12 @@ test("one that holds other things stays as it is, and only our folder in it is l
   const folder = ensureDataDir(cwd, "engine");
   expect([modeOf(cwd), readdirSync(cwd)]).toEqual([0o755, ["engine", "node_modules", "package.json"]]);
   expect([modeOf(folder), readdirSync(folder)]).toEqual([0o700, [".gitignore"]]);
+});
+
+test("a .gitignore that a full disk left empty is written by the next call", () => {
+  const box = sandbox();
+  ensureDataDir(box.dir, "spool");
+  const gitignore = box.write(".reqhouse/.gitignore", "");
+  ensureDataDir(box.dir, "spool");
+  expect(readFileSync(gitignore, "utf8")).toBe("*\n");
 });
