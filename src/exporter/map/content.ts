@@ -15,6 +15,11 @@ export function isAsset(path: string, responseType: string): boolean {
   return ASSET_PATH.test(path) || ASSET_TYPE.test(responseType);
 }
 
+/** A tunnel, a WebSocket or an event stream, whose duration is no latency. */
+export function isLongLived({ longLived, status, responseType }: RequestFacts): boolean {
+  return longLived || status === 101 || mediaType(responseType) === "text/event-stream";
+}
+
 /** XMLHttpRequest as libraries mark it, or `fetch` as browsers do. */
 export function isXhr(facts: RequestFacts): boolean {
   return (

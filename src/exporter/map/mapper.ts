@@ -5,7 +5,7 @@ import { requestId } from "../ids";
 import { activityMapper } from "./activity";
 import { parseAgent } from "./agent";
 import { clientResolver } from "./client-address";
-import { isAsset, isXhr, mediaType } from "./content";
+import { isAsset, isLongLived, isXhr, mediaType } from "./content";
 import { entryRowsOf, payloadRowOf } from "./details";
 import { durationTagger } from "./duration-tags";
 import { endpointNamer } from "./endpoint";
@@ -50,7 +50,7 @@ export function createMapper(config: Config): Mapper {
     const referrer = fromWire(facts.header("referer"));
     const responseType = mediaType(facts.responseType);
     const label = findLabel(config.labels, method, target);
-    const timing = timingOf(facts, responseType);
+    const timing = timingOf(facts);
     const durationUs = Math.round((facts.durationMs ?? 0) * 1000);
     const ownTrace =
       facts.traceId.endsWith(facts.nonce) && facts.traceId === requestId(facts.timestamp, facts.nonce);
@@ -127,10 +127,7 @@ export function createMapper(config: Config): Mapper {
   };
 }
 
-function timingOf(
-  { durationMs, longLived, status }: RequestFacts,
-  responseType: string,
-): RequestRow["timing"] {
-  if (durationMs === undefined) return "unknown";
-  return longLived || status === 101 || responseType === "text/event-stream" ? "long_lived" : "timed";
+function timingOf(facts: RequestFacts): RequestRow["timing"] {
+  if (facts.durationMs === undefined) return "unknown";
+  return isLongLived(facts) ? "long_lived" : "timed";
 }

@@ -1,4 +1,5 @@
 import type { Socket } from "node:net";
+import { isLongLived } from "../../map/content";
 import { CLIENT_CLOSED_REQUEST, type RequestFacts } from "../../map/facts";
 
 /** What has passed between client and server. */
@@ -51,11 +52,10 @@ export function applyOutcome(facts: RequestFacts, outcome: Outcome, isProcessEnd
   facts.aborted = !isComplete;
   facts.status = status ?? CLIENT_CLOSED_REQUEST;
   if (status !== undefined) {
-    const isTunnel = status === 101 || (facts.method === "CONNECT" && status < 300);
     const hasBody = facts.method !== "HEAD" && status !== 204 && status !== 304;
     facts.responseType = outcome.responseType;
     facts.responseBytes = hasBody ? outcome.responseBytes : 0;
-    facts.longLived = isTunnel || /^text\/event-stream/i.test(outcome.responseType);
+    facts.longLived = facts.method === "CONNECT" && status < 300;
   }
-  if (isProcessEnding && !isComplete && !facts.longLived) facts.status = SERVER_FAILED;
+  if (isProcessEnding && !isComplete && !isLongLived(facts)) facts.status = SERVER_FAILED;
 }
