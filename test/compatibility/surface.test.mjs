@@ -71,6 +71,30 @@ function types() {
   return [...names].flatMap(([, one, many]) => (one ?? many).match(/\w+/g)).map((name) => `type ${name}`);
 }
 
+/** The options that are no config keys exist only in the types. */
+function ownOptions() {
+  const declarations =
+    read("dist/queries/api.d.ts") + read("dist/exporter/span-exporter/reqhouse-exporter.d.ts");
+  return [...declarations.matchAll(/(?:type|interface) (\w+Options)\b[^{]*\{(.*?)^\}/gms)].flatMap(
+    ([, type, body]) => [...body.matchAll(/^ {4}(\w+)\??:/gm)].map(([, key]) => `option ${type}.${key}`),
+  );
+}
+
+async function commandOutputs() {
+  const lines = [];
+  const log = box.write("access.log", '192.0.2.1 - - [01/Jan/2001:00:00:00 +0000] "GET / HTTP/1.1" 200 5\n');
+  for (const args of [
+    ["flush"],
+    ["status"],
+    ["import", log],
+    ["relabel"],
+    ["prune"],
+    ["forget", "--user", "1"],
+  ])
+    lines.push(...Object.keys((await box.cliRows(args))[0]).map((key) => `command ${args[0]} gives ${key}`));
+  return lines;
+}
+
 async function commands() {
   const lines = [];
   for (const [, name] of (await box.cli(["--help"])).stdout.matchAll(/^ {2}(?!help)([a-z]+) /gm)) {
@@ -127,7 +151,9 @@ test("the public surface is as pinned", async () => {
     await filterKeys(),
     configKeys(),
     variables(),
+    ownOptions(),
     await commands(),
+    await commandOutputs(),
     await savedQueries(),
     await viewColumns(),
     inspectorRoutes(),

@@ -1,21 +1,12 @@
 // Runs the manual's config files, programs, SQL and the commands that change nothing.
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { CLI, fixtureApp, ROOT, sandbox, suiteSandbox } from "../support/sandbox.mjs";
 import { seedTraffic } from "../support/traffic.mjs";
 import { eventually } from "../support/wait.mjs";
+import { blocks, found, textOf } from "./manual.mjs";
 
-const files = [
-  "README.md",
-  ...readdirSync(join(ROOT, "docs"))
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`),
-];
-const textOf = (file) => readFileSync(join(ROOT, file), "utf8");
-const found = (pattern) =>
-  files.flatMap((file) => [...textOf(file).matchAll(pattern)].map(([, text]) => [file, text]));
-const blocks = (language) => found(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, "gm"));
 const isConfig = ([, code]) => /^(module\.exports =|export default)/m.test(code);
 const programsIn = (file) =>
   blocks("js")

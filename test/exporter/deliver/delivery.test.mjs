@@ -1,7 +1,18 @@
 import { expect, onTestFinished, test } from "vitest";
 import { Delivery } from "../../../dist/exporter/deliver/delivery.js";
+import { Pipeline } from "../../../dist/exporter/deliver/pipeline.js";
+import { SHIPMENT_LIMIT } from "../../../dist/exporter/deliver/shipment.js";
+import { Spool } from "../../../dist/exporter/deliver/spool.js";
 import { createMapper } from "../../../dist/exporter/map/mapper.js";
-import { counts, lossesByReason, sendMany, testRedis } from "../../support/delivery.mjs";
+import {
+  counts,
+  expectCounted,
+  lossesByReason,
+  makeBatch,
+  numbered,
+  sendMany,
+  testRedis,
+} from "../../support/delivery.mjs";
 import { faultyProxy } from "../../support/faulty-proxy.mjs";
 import { fixtureApp, sandbox } from "../../support/sandbox.mjs";
 import { makeFacts } from "../../support/seed.mjs";
@@ -22,6 +33,20 @@ test("flush says whether the rows can be queried, and a row that cannot be encod
   expect(await delivery.flush(60_000)).toBe(true);
   expect((await counts(box)).requests).toBe(1);
   expect(await lossesByReason(box)).toEqual({ mapping_failed: 1, too_many_spans: 3 });
+});
+
+test("full batches leave once they fill a shipment, without waiting for a timer", async () => {
+  const box = sandbox();
+  const spool = new Spool(box.config());
+  const pipeline = new Pipeline(box.config(), spool, {});
+  onTestFinished(() => pipeline.disconnect());
+  const seal = () => {
+    spool.put(makeBatch(box, numbered(10)));
+    pipeline.noteFullBatch(SHIPMENT_LIMIT.bytes / 4);
+    return pipeline.isBusy;
+  };
+  expect([seal(), seal(), seal()]).toEqual([false, false, true]);
+  await expectCounted(box, 30);
 });
 
 test("an app's own OpenTelemetry SDK sees none of our traffic", async () => {

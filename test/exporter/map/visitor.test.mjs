@@ -53,7 +53,9 @@ describe("addresses", () => {
       const ip = canonicalAddress(text);
       const [family, bits] = ip.includes(":") ? [ipaddr.IPv6, 48] : [ipaddr.IPv4, 24];
       expect(maskAddress(ip)).toBe(family.networkAddressFromCIDR(`${ip}/${bits}`).toString());
-      expect(asAddress(text)).toBe(ip);
+      // The URL standard spells an IPv6 address as RFC 5952 does.
+      const spelled = ip.includes(":") ? new URL(`http://[${ip}]`).hostname.slice(1, -1) : ip;
+      expect([ip, asAddress(text.toUpperCase())]).toEqual([spelled, spelled]);
     };
     fc.assert(fc.property(fc.oneof(fc.ipV4(), fc.ipV6()), check), { seed: 1, numRuns: 500 });
     expect(maskAddress("")).toBe("");
