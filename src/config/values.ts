@@ -59,7 +59,11 @@ export function isPlainObject(input: unknown): input is Record<string, unknown> 
   return typeof input === "object" && input !== null && !Array.isArray(input) && !(input instanceof RegExp);
 }
 
-export const text = v.pipe(v.string("a text"), v.nonEmpty("a text that is not empty"));
+// `nonEmpty` would report the length, as "got 0".
+export const text = v.pipe(
+  v.string("a text"),
+  v.check((value) => value !== "", "a text that is not empty"),
+);
 export const flag = v.boolean("true or false");
 
 export const count = converted<number, number>("a whole number, 0 or more", (input) =>

@@ -20,6 +20,7 @@ describe("a wrong value", () => {
       { labels: [{ match: "(", label: "x" }] },
       '"labels[0].match": expected a RegExp or its source text, got "("',
     ],
+    [{ labels: [{ match: "a", label: "" }] }, 'expected a text that is not empty, got ""'],
     [{ labels: {} }, '"labels": expected an array'],
     [{ retention: 30 }, '"retention": expected a duration such as "10m" or "30d"'],
     [{ retention: "30 days" }, 'got "30 days"'],
