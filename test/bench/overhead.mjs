@@ -140,6 +140,7 @@ export async function sqlRoute({ rounds }) {
     };
     const ratio = await compare("A route with five SQL queries and a log line", tools, workload, rounds);
     judge("CPU added, SQL route", ratio("addedUs"), { atMost: 1 });
+    judge("Resident memory, SQL route", ratio("rssMb"), { atMost: 1.1 });
   } finally {
     await postgres.close();
   }
