@@ -46,12 +46,16 @@ function authorityOf(attributes: Attributes): string {
   return textOf(attributes["http.host"]) || (host && port ? `${host}:${port}` : host);
 }
 
+function clientAddressOf(attributes: Attributes): string {
+  return textOf(attributes["client.address"] ?? attributes["http.client_ip"]);
+}
+
 function headersOf(attributes: Attributes, urlAuthority: string): IncomingHttpHeaders {
   const headers: IncomingHttpHeaders = {
     host: authorityOf(attributes) || urlAuthority,
     "user-agent": userAgentOf(attributes),
     // The instrumentation takes the client from this header unchecked; given back as a claim, `trustProxy` judges it.
-    "x-forwarded-for": textOf(attributes["client.address"] ?? attributes["http.client_ip"]),
+    "x-forwarded-for": clientAddressOf(attributes),
   };
   for (const key in attributes) {
     if (!key.startsWith(REQUEST_HEADER)) continue;
@@ -95,7 +99,7 @@ export function serverFacts(span: ExportedSpan, identity: Identity): RequestFact
   facts.peerAddress =
     textOf(
       attributes["network.peer.address"] ?? attributes["net.sock.peer.addr"] ?? attributes["net.peer.ip"],
-    ) || textOf(attributes["client.address"] ?? attributes["http.client_ip"]);
+    ) || clientAddressOf(attributes);
   facts.localPort = Number(textOf(attributes["network.local.port"] ?? attributes["net.host.port"])) || 0;
   facts.route = routeOf(span);
   facts.status = Number(statusOf(attributes)) || (span.status.code === SpanStatusCode.ERROR ? 500 : 0);

@@ -1,5 +1,4 @@
-import * as format from "../format";
-import { readable } from "../format";
+import { readable, visible } from "../format";
 import { Method, Status } from "../parts/badges";
 import { Card, NoneInRange } from "../parts/blocks";
 import { EndpointLink } from "../parts/cells";
@@ -54,7 +53,7 @@ export async function endpointsPage(view: View): Promise<Page> {
       columns: [
         mainColumn("path", ({ method, path }) => (
           <a href={view.search("is:unregistered", term("path", path))}>
-            <Method method={String(method)} /> {format.visible(path)}
+            <Method method={String(method)} /> {visible(path)}
           </a>
         )),
         "status",

@@ -1,5 +1,4 @@
-import * as format from "../format";
-import { counted, day, milliseconds, seconds } from "../format";
+import { counted, day, milliseconds, seconds, visible } from "../format";
 import { Method, Status } from "../parts/badges";
 import { Card, NoneInRange } from "../parts/blocks";
 import { Pairs, RequestLink } from "../parts/cells";
@@ -46,7 +45,7 @@ function StepLine({ step }: { step: JourneyStep }) {
             name
           ) : (
             <>
-              <Method method={name} /> {format.visible(path)}
+              <Method method={name} /> {visible(path)}
             </>
           )}
         </RequestLink>

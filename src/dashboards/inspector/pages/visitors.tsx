@@ -1,7 +1,6 @@
 import type { Child } from "hono/jsx";
 import type { Row } from "../../../queries/reader";
-import * as format from "../format";
-import { capitalized, countryName, number, percent, seconds } from "../format";
+import { capitalized, countryName, number, percent, seconds, visible } from "../format";
 import { Card, NoneInRange, Stat, Stats, type Trend } from "../parts/blocks";
 import { loadBuckets } from "../parts/buckets";
 import type { Page } from "../parts/layout";
@@ -36,7 +35,7 @@ function topLists(view: View): TopList[] {
       title: "Top pages",
       query: "pages",
       by: "views",
-      name: ({ path }) => format.visible(path),
+      name: ({ path }) => visible(path),
       href: ({ path }) => view.search(term("path", path), "is:human"),
     },
     {
