@@ -42,9 +42,9 @@ function configKeys(prefix = "", wrap = (value) => value) {
 
 function variables() {
   const manual = read("docs/configuration.md").match(/REQHOUSE_\w+/g);
-  const source = readdirSync(join(ROOT, "src"), { recursive: true })
-    .filter((name) => name.endsWith(".ts"))
-    .map((name) => read(`src/${name}`))
+  const source = readdirSync(join(ROOT, "dist"), { recursive: true })
+    .filter((name) => name.endsWith(".js"))
+    .map((name) => read(`dist/${name}`))
     .join();
   return [...new Set(manual)].filter((name) => source.includes(name)).map((name) => `variable ${name}`);
 }
@@ -139,7 +139,7 @@ async function viewColumns() {
 }
 
 function inspectorRoutes() {
-  const paths = read("src/dashboards/inspector/site.ts").matchAll(/(?:^ {2}|app\.get\()"(\/[^"]*)"/gm);
+  const paths = read("dashboards/inspector/site.ts").matchAll(/(?:^ {2}|app\.get\()"(\/[^"]*)"/gm);
   // Only the inspector's own script asks for /live.
   return [...paths].filter(([, path]) => path !== "/live").map(([, path]) => `route ${path}`);
 }

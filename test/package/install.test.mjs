@@ -2,7 +2,7 @@
 import { execFile } from "node:child_process";
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
+import { join, relative } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { cleanEnvironment, ROOT, sandbox } from "../support/sandbox.mjs";
@@ -17,7 +17,8 @@ beforeAll(async () => {
   // Packing rebuilds dist/, which the other tests are using, so it happens in a copy.
   cpSync(ROOT, source, {
     recursive: true,
-    filter: (path) => !["node_modules", "dist", ".git", ".reqhouse"].includes(basename(path)),
+    filter: (path) =>
+      !["node_modules", "dist", "grafana", ".git", ".reqhouse"].includes(relative(ROOT, path)),
   });
   await run(source, "git", "init", "--quiet");
   await run(source, "git", "add", ".");

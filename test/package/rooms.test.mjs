@@ -4,7 +4,7 @@ import { dirname, join, relative, sep } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "../support/sandbox.mjs";
 
-const SOURCE = join(ROOT, "src");
+const SOURCE = ROOT;
 const BELOW_CLI = ["config", "engine", "schema", "exporter", "queries", "dashboards"];
 const MAY_IMPORT = {
   config: [],
@@ -19,7 +19,12 @@ const MAY_IMPORT = {
 };
 
 const roomOf = (path) => relative(SOURCE, path).split(sep)[0].replace(/\.ts$/, "");
-const files = readdirSync(SOURCE, { recursive: true })
+const files = JSON.parse(readFileSync(join(ROOT, "tsconfig.json"), "utf8"))
+  .include.flatMap((room) =>
+    room.endsWith(".ts")
+      ? room
+      : readdirSync(join(ROOT, room), { recursive: true }).map((name) => join(room, name)),
+  )
   .filter((name) => /\.tsx?$/.test(name))
   .map((name) => join(SOURCE, name));
 const importsOf = (file) =>

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { dashboardFiles } from "../../../dist/dashboards/grafana/build.js";
+import { dashboardFiles } from "../../../dist/dashboards/grafana/builders/build.js";
 import { ROOT } from "../../support/sandbox.mjs";
 import { readDashboards, readProvisioning } from "./plugin.mjs";
 

@@ -29,7 +29,7 @@ test.each(QUERIES)("$name runs unchanged with only param_* values", async (query
     {
       method: "POST",
       headers: { "X-ClickHouse-User": username, "X-ClickHouse-Key": password },
-      body: readFileSync(join(ROOT, `src/queries/sql/${query.name}.sql`)),
+      body: readFileSync(join(ROOT, `queries/sql/${query.name}.sql`)),
     },
   );
   const text = await response.text();

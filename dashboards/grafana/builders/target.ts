@@ -1,6 +1,6 @@
 import type { Builder, Dataquery } from "@grafana/grafana-foundation-sdk/cog";
+import { PLUGIN_ID } from "../provisioning";
 import { panelSql, type Source } from "./panel-sql";
-import { PLUGIN_ID } from "./provisioning";
 
 export const DATASOURCE = { type: PLUGIN_ID, uid: `\${datasource}` };
 

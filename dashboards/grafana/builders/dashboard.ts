@@ -1,8 +1,8 @@
 // What all dashboards share: variables, links to each other, and marks where a release began.
 import type { Builder } from "@grafana/grafana-foundation-sdk/cog";
 import * as sdk from "@grafana/grafana-foundation-sdk/dashboard";
+import { PLUGIN_ID } from "../provisioning";
 import { FILTERS, type Filter, optionValue, panelSql } from "./panel-sql";
-import { PLUGIN_ID } from "./provisioning";
 import { DATASOURCE, target } from "./target";
 
 export interface Board {
