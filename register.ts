@@ -1,7 +1,7 @@
 // NODE_OPTIONS="--require reqhouse/register"
 import { isDisabled } from "./config/environment";
-import { preload } from "./exporter/capture/preload";
-import { report } from "./exporter/report";
+import { report } from "./exporter/runtime/report";
+import { preload } from "./exporter/sources/preload";
 
 if (!isDisabled()) {
   preload(({ config }) => {

@@ -4,7 +4,7 @@ import { resolveIdentity } from "../config/identity";
 import type { Config } from "../config/schema";
 import type { RunOptions } from "../exporter/upkeep/rewrite";
 import { quoteString } from "../schema/sql-text";
-import type { Store } from "../schema/store";
+import type { Store } from "../schema/store/store";
 import { type Format, formatOption, say } from "./output";
 import { ProgressBar } from "./progress";
 

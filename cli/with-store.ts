@@ -1,8 +1,8 @@
 import { UsageError } from "../config/errors";
 import type { Config } from "../config/schema";
-import { holdingProcess } from "../engine/connection";
-import { drainDisk } from "../exporter/deliver/drain";
-import { Store } from "../schema/store";
+import { drainDisk } from "../exporter/deliver/send/drain";
+import { holdingProcess } from "../schema/engine/connection";
+import { Store } from "../schema/store/store";
 import { say } from "./output";
 
 /** Opens the store for one command, and turns its failures into lines that name the cause. */

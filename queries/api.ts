@@ -1,10 +1,10 @@
 // The typed client. Its code loads with the first call of createClient.
 import type { ReqhouseConfig } from "../config/schema";
-import type { SavedQuery } from "./catalog";
-import type { RequestPage } from "./find-requests";
-import type { QueryInput } from "./parameters";
-import type { RequestFilter } from "./request-filter";
-import type { VisitCounters } from "./visit-types";
+import type { RequestPage } from "./requests/find-requests";
+import type { RequestFilter } from "./requests/request-filter";
+import type { SavedQuery } from "./saved/catalog";
+import type { QueryInput } from "./saved/parameters";
+import type { VisitCounters } from "./visits/visit-types";
 
 export type QueryDescription = Omit<SavedQuery, "sql">;
 

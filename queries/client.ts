@@ -1,14 +1,14 @@
 import { UsageError } from "../config/errors";
 import { loadConfig } from "../config/load";
 import { DURATION_HINT, parseDuration } from "../config/units";
-import { holdingProcess } from "../engine/connection";
-import { Store } from "../schema/store";
+import { holdingProcess } from "../schema/engine/connection";
+import { Store } from "../schema/store/store";
 import type { ClientOptions, ReqhouseClient } from "./api";
-import { Catalog } from "./catalog";
-import { countRequests, findRequests } from "./find-requests";
-import type { QueryInput } from "./parameters";
-import { runSavedQuery } from "./run";
-import { visitCounters } from "./visit-counters";
+import { countRequests, findRequests } from "./requests/find-requests";
+import { Catalog } from "./saved/catalog";
+import type { QueryInput } from "./saved/parameters";
+import { runSavedQuery } from "./saved/run";
+import { visitCounters } from "./visits/visit-counters";
 
 function cacheMs(cache: ClientOptions["cache"], configured: number | undefined): number | undefined {
   if (cache === undefined) return configured;

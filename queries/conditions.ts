@@ -1,5 +1,5 @@
 import type { Time } from "./check-input";
-import { END_OF_TIME, START_OF_TIME, timeRange } from "./parameters";
+import { END_OF_TIME, START_OF_TIME, timeRange } from "./saved/parameters";
 
 /** In epoch milliseconds; `to` is not included. */
 export interface Span {

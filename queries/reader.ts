@@ -1,7 +1,7 @@
 // Every read goes through here: read-only, time-limited, and with values that JSON cannot spoil.
 import type { ClickHouseClient, ClickHouseSettings } from "@clickhouse/client";
-import { holdingProcess } from "../engine/connection";
-import type { Store } from "../schema/store";
+import { holdingProcess } from "../schema/engine/connection";
+import type { Store } from "../schema/store/store";
 import { inZone } from "./time";
 
 export interface Column {

@@ -14,7 +14,7 @@ import {
   uint16,
   uint32,
   uint64,
-} from "./row-encoding";
+} from "./encoding/codecs";
 
 export const VISITOR_KINDS = ["none", "address", "daily", "token"] as const;
 export type VisitorKind = (typeof VISITOR_KINDS)[number];

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Command } from "commander";
 import { resolveIdentity } from "../../config/identity";
 import { loadConfig } from "../../config/load";
-import { SEAL_INTERVAL_MS } from "../../exporter/deliver/batcher";
-import { drainSpools } from "../../exporter/deliver/drain";
+import { SEAL_INTERVAL_MS } from "../../exporter/deliver/batch/batcher";
+import { drainSpools } from "../../exporter/deliver/send/drain";
 import { type Format, formatOption, printRows, say } from "../output";
 import { withStore } from "../with-store";
 

@@ -2,7 +2,7 @@ import { Command } from "commander";
 import { UsageError } from "../../config/errors";
 import { loadConfig } from "../../config/load";
 import type { Config } from "../../config/schema";
-import { drainSpools } from "../../exporter/deliver/drain";
+import { drainSpools } from "../../exporter/deliver/send/drain";
 import { canonicalAddress } from "../../exporter/map/client-address";
 import { maskAddress } from "../../exporter/map/visitor";
 import { forget } from "../../exporter/upkeep/forget";

@@ -1,10 +1,10 @@
 import { Command } from "commander";
 import { resolveIdentity } from "../../config/identity";
 import { loadConfig } from "../../config/load";
-import type { Layout } from "../../schema/layout";
-import { latestVersion, loadMigrations, recordVersionSql } from "../../schema/migrations";
-import { applyRetention, namedRetention } from "../../schema/retention";
 import { quoteName } from "../../schema/sql-text";
+import type { Layout } from "../../schema/store/layout";
+import { latestVersion, loadMigrations, recordVersionSql } from "../../schema/store/migrations";
+import { applyRetention, namedRetention } from "../../schema/store/retention";
 import { say } from "../output";
 import { withStore } from "../with-store";
 

@@ -1,9 +1,9 @@
 import { Command } from "commander";
 import { UsageError } from "../../config/errors";
 import { loadConfig } from "../../config/load";
-import { Catalog, type SavedQuery } from "../../queries/catalog";
-import { bindParameters, DEFAULT_SINCE, type QueryInput, RANGE_KEYS } from "../../queries/parameters";
-import { runSavedQuery } from "../../queries/run";
+import { Catalog, type SavedQuery } from "../../queries/saved/catalog";
+import { bindParameters, DEFAULT_SINCE, type QueryInput, RANGE_KEYS } from "../../queries/saved/parameters";
+import { runSavedQuery } from "../../queries/saved/run";
 import { type Format, formatOption, printable, printResult, printRows } from "../output";
 import { catchUp, withStore } from "../with-store";
 

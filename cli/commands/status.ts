@@ -2,11 +2,11 @@ import { Command } from "commander";
 import { describeError } from "../../config/errors";
 import { loadConfig } from "../../config/load";
 import type { Config } from "../../config/schema";
-import { holdingProcess } from "../../engine/connection";
-import { diskBacklog, lossesIn, redisBacklog } from "../../exporter/deliver/backlog";
-import { storeState } from "../../exporter/deliver/store-state";
+import { diskBacklog, lossesIn, redisBacklog } from "../../exporter/deliver/send/backlog";
+import { storeState } from "../../exporter/deliver/send/store-state";
 import type { Row } from "../../queries/reader";
-import { Store } from "../../schema/store";
+import { holdingProcess } from "../../schema/engine/connection";
+import { Store } from "../../schema/store/store";
 import { type Format, formatOption, printRows, say } from "../output";
 
 async function readStatus(config: Config, store: Store, problems: string[]): Promise<Row> {

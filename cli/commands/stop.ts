@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { loadConfig } from "../../config/load";
-import { holdingProcess } from "../../engine/connection";
-import { stopEngine } from "../../engine/embedded";
+import { holdingProcess } from "../../schema/engine/connection";
+import { stopEngine } from "../../schema/engine/embedded";
 import { say } from "../output";
 
 export function stopCommand(): Command {

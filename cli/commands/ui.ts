@@ -9,8 +9,8 @@ import {
   type ServeOptions,
   serveInspector,
 } from "../../dashboards/inspector/serve";
-import { drainDisk } from "../../exporter/deliver/drain";
-import { Store } from "../../schema/store";
+import { drainDisk } from "../../exporter/deliver/send/drain";
+import { Store } from "../../schema/store/store";
 import { say } from "../output";
 import { catchUp } from "../with-store";
 

@@ -2,11 +2,11 @@ import { Command } from "commander";
 import { UsageError } from "../../config/errors";
 import { resolveIdentity } from "../../config/identity";
 import { loadConfig } from "../../config/load";
-import { SEAL_INTERVAL_MS } from "../../exporter/deliver/batcher";
-import { Pipeline } from "../../exporter/deliver/pipeline";
-import { Spool } from "../../exporter/deliver/spool";
+import { SEAL_INTERVAL_MS } from "../../exporter/deliver/batch/batcher";
+import { Pipeline } from "../../exporter/deliver/send/pipeline";
+import { Spool } from "../../exporter/deliver/spool/spool";
 import { createMapper } from "../../exporter/map/mapper";
-import { guard, setErrorHandler } from "../../exporter/report";
+import { guard, setErrorHandler } from "../../exporter/runtime/report";
 import { say } from "../output";
 
 export function workerCommand(): Command {

@@ -1,7 +1,7 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
-import { listenOnLoopback } from "../../engine/control";
+import { listenOnLoopback } from "../../schema/engine/control";
 import { paymentService } from "./payments";
 import { sendShoppers } from "./shoppers";
 

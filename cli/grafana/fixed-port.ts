@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { connect, createServer, type Socket } from "node:net";
 import { pipeline } from "node:stream";
 import { describeError } from "../../config/errors";
-import type { Store } from "../../schema/store";
+import type { Store } from "../../schema/store/store";
 import { say } from "../output";
 
 export const LOOPBACK = "127.0.0.1";

@@ -6,9 +6,9 @@ import { ensureDataDir } from "../../config/data-dir";
 import { UsageError } from "../../config/errors";
 import type { Config } from "../../config/schema";
 import type { ServerAddress } from "../../config/sections/store";
-import { randomSecret } from "../../engine/engine-files";
+import { randomSecret } from "../../schema/engine/engine-files";
 import { quoteName } from "../../schema/sql-text";
-import type { Store } from "../../schema/store";
+import type { Store } from "../../schema/store/store";
 
 /** Kept, so that running the command again leaves a working data source working. */
 function lastingPassword(dir: string, { origin, database }: ServerAddress): string {

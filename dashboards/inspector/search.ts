@@ -1,7 +1,7 @@
 // The language of the search box: free text and key:value terms, as a filter for findRequests.
 import { UsageError } from "../../config/errors";
 import { parseDuration } from "../../config/units";
-import type { NamedValue, RequestFilter, StatusFilter } from "../../queries/request-filter";
+import type { NamedValue, RequestFilter, StatusFilter } from "../../queries/requests/request-filter";
 
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"`;
 const TOKEN = new RegExp(String.raw`(?:${QUOTED}|\S)+`, "gs");

@@ -1,13 +1,13 @@
 // Where all the inspector's data comes from: the store's read-only login, within a time limit.
 import { errorCode, UsageError } from "../../config/errors";
 import type { Config } from "../../config/schema";
-import { Catalog, type SavedQuery } from "../../queries/catalog";
-import { countRequests, findRequests, type RequestPage } from "../../queries/find-requests";
-import { Store } from "../../queries/open-store";
-import type { QueryInput } from "../../queries/parameters";
 import type { QueryResult } from "../../queries/reader";
-import type { RequestFilter } from "../../queries/request-filter";
-import { runSavedQuery } from "../../queries/run";
+import { countRequests, findRequests, type RequestPage } from "../../queries/requests/find-requests";
+import type { RequestFilter } from "../../queries/requests/request-filter";
+import { Catalog, type SavedQuery } from "../../queries/saved/catalog";
+import type { QueryInput } from "../../queries/saved/parameters";
+import { runSavedQuery } from "../../queries/saved/run";
+import { Store } from "../../schema/store/store";
 
 /** Lets the server's own time limit speak first. */
 const GRACE_MS = 2000;

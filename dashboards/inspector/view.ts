@@ -3,9 +3,9 @@
 import { createContext, useContext } from "hono/jsx";
 import { UsageError } from "../../config/errors";
 import { MAX_PAGE_SIZE } from "../../config/sections/inspector";
-import type { SavedQuery } from "../../queries/catalog";
-import { type QueryInput, RANGE_KEYS, timeRange } from "../../queries/parameters";
 import type { QueryResult, Row } from "../../queries/reader";
+import type { SavedQuery } from "../../queries/saved/catalog";
+import { type QueryInput, RANGE_KEYS, timeRange } from "../../queries/saved/parameters";
 import { checkZone } from "../../queries/time";
 import type { Source } from "./source";
 

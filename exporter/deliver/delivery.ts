@@ -3,18 +3,18 @@ import { ensureDataDir } from "../../config/data-dir";
 import type { Identity } from "../../config/identity";
 import { allQuotas } from "../../config/quota-rules";
 import type { Config } from "../../config/schema";
-import type { Store } from "../../schema/store";
-import type { RequestEvent } from "../map/event";
+import type { Store } from "../../schema/store/store";
 import { createMapper } from "../map/mapper";
-import { guard } from "../report";
-import { inBackground, onlyCallsKeepProcessAlive } from "./background";
-import { Batcher, SEAL_INTERVAL_MS } from "./batcher";
-import { startCourier } from "./errand";
-import type { Pipeline } from "./pipeline";
-import { watchProcessEnd } from "./process-end";
+import { inBackground, onlyCallsKeepProcessAlive } from "../runtime/background";
+import { watchProcessEnd } from "../runtime/process-end";
+import { guard } from "../runtime/report";
+import type { RequestEvent } from "../runtime/rows";
+import { Batcher, SEAL_INTERVAL_MS } from "./batch/batcher";
+import { startCourier } from "./exit/start-courier";
 import { isRateQuota } from "./quotas/allowances";
 import { QuotaGate } from "./quotas/gate";
-import { Spool } from "./spool";
+import type { Pipeline } from "./send/pipeline";
+import { Spool } from "./spool/spool";
 
 const FLUSH_TIMEOUT_MS = 10_000;
 const FLUSH_RETRY_MS = 250;
@@ -50,7 +50,7 @@ export class Delivery {
 
   /** For reading. Sending has a store of its own, whose connections it drops when they hang. */
   get store(): Store {
-    const { Store }: typeof import("../../schema/store") = require("../../schema/store");
+    const { Store }: typeof import("../../schema/store/store") = require("../../schema/store/store");
     this.#store ??= new Store(this.#config);
     return this.#store;
   }
@@ -139,7 +139,7 @@ export class Delivery {
   /** The ClickHouse client loads here, after the app has begun to serve. */
   #loadPipeline(): Pipeline {
     if (!this.#pipeline) {
-      const { Pipeline }: typeof import("./pipeline") = require("./pipeline");
+      const { Pipeline }: typeof import("./send/pipeline") = require("./send/pipeline");
       const duties = { service: this.#identity.service, mapper: () => createMapper(this.#config) };
       this.#pipeline = new Pipeline(this.#config, this.#spool, duties);
     }

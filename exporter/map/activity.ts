@@ -1,10 +1,10 @@
 import type { Config } from "../../config/schema";
 import type { EventRow, RequestRow } from "../../schema/tables";
-import type { RequestEvent } from "./event";
-import type { RequestFacts, Visit } from "./facts";
+import type { RequestFacts, Visit } from "../runtime/facts";
+import type { RequestEvent } from "../runtime/rows";
+import { cut, NO_TEXTS } from "../runtime/text";
 import type { LabelMatch } from "./labels";
 import { LIMITS, limitMap, limitText } from "./limits";
-import { cut, NO_TEXTS } from "./text";
 import { visitRowsOf } from "./visits";
 
 function eventRowsOf(facts: RequestFacts, row: RequestRow): EventRow[] {

@@ -1,6 +1,6 @@
 import Bowser from "bowser";
 import { isbot, isbotMatch } from "isbot";
-import { memoize } from "./memo";
+import { memoize } from "../runtime/memo";
 
 export interface Agent {
   isBot: boolean;

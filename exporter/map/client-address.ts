@@ -1,8 +1,8 @@
 import { isIPv4 } from "node:net";
 import type { Config } from "../../config/schema";
 import { asAddress } from "../../schema/visit-terms";
-import type { RequestFacts } from "./facts";
-import { memoize } from "./memo";
+import type { RequestFacts } from "../runtime/facts";
+import { memoize } from "../runtime/memo";
 
 export interface Client {
   /** Canonical text, or `""` if not even the peer has an address (a Unix socket). */

@@ -1,5 +1,5 @@
-import type { RequestFacts } from "./facts";
-import { memoize } from "./memo";
+import type { RequestFacts } from "../runtime/facts";
+import { memoize } from "../runtime/memo";
 
 const ASSET_PATH =
   /\.(?:css|[cm]?js|map|png|jpe?g|gif|svg|ico|webp|avif|woff2?|ttf|otf|eot|mp[34]|webm|wasm|webmanifest)$/i;

@@ -3,10 +3,10 @@ import { resolve } from "node:path";
 import type { Reader, Response } from "mmdb-lib";
 import { describeError } from "../../config/errors";
 import type { Config } from "../../config/schema";
-import { guard, report } from "../report";
+import type { RequestFacts } from "../runtime/facts";
+import { memoize } from "../runtime/memo";
+import { guard, report } from "../runtime/report";
 import type { Client } from "./client-address";
-import type { RequestFacts } from "./facts";
-import { memoize } from "./memo";
 
 /** Where the makers of MMDB files put the code. */
 interface PlaceRecord {

@@ -1,5 +1,5 @@
 import type { EntryRow, PayloadRow, RequestRow } from "../../schema/tables";
-import type { RequestFacts } from "./facts";
+import type { RequestFacts } from "../runtime/facts";
 import { LIMITS, limitMap, limitText } from "./limits";
 
 const MESSAGE_LIMIT = 65_536;

@@ -1,7 +1,7 @@
 import { routeMatcher } from "../../config/route-selector";
 import type { Config } from "../../config/schema";
 import type { RequestSummary } from "../../config/sections/mapping";
-import { guard } from "../report";
+import { guard } from "../runtime/report";
 import { collapseIds } from "./endpoint";
 import { joinTarget } from "./target";
 

@@ -1,5 +1,5 @@
 import type { Config } from "../../config/schema";
-import { percentDecode } from "./text";
+import { percentDecode } from "../runtime/text";
 
 type LabelRule = Config["labels"][number];
 

@@ -1,7 +1,7 @@
 // We only observe, so an oversized value is cut and marked, never refused. docs/schema.md lists the limits.
 import type { RequestRow } from "../../schema/tables";
-import type { RequestFacts, TextMap } from "./facts";
-import { cut, emptyTextMap, NO_TEXTS } from "./text";
+import type { RequestFacts, TextMap } from "../runtime/facts";
+import { cut, emptyTextMap, NO_TEXTS } from "../runtime/text";
 
 export const LIMITS = { target: 4096, userAgent: 512, name: 256, value: 1024, mapEntries: 64 } as const;
 

@@ -1,7 +1,10 @@
 // From facts to rows. The rules are compiled once; no step does I/O or reads the clock.
 import type { Config } from "../../config/schema";
 import type { RequestRow } from "../../schema/tables";
-import { requestId } from "../ids";
+import type { RequestFacts } from "../runtime/facts";
+import { requestId } from "../runtime/ids";
+import type { RequestEvent } from "../runtime/rows";
+import { fromWire, NO_TEXTS } from "../runtime/text";
 import { activityMapper } from "./activity";
 import { parseAgent } from "./agent";
 import { clientResolver } from "./client-address";
@@ -9,15 +12,12 @@ import { isAsset, isLongLived, isXhr, mediaType } from "./content";
 import { entryRowsOf, payloadRowOf } from "./details";
 import { durationTagger } from "./duration-tags";
 import { endpointNamer } from "./endpoint";
-import type { RequestEvent } from "./event";
-import type { RequestFacts } from "./facts";
 import { ignoreTest } from "./ignore";
 import { findLabel } from "./labels";
 import { LIMITS, limitRequest } from "./limits";
-import { referrerHost, requestOrigin } from "./origin";
-import { secretRemover } from "./secrets";
+import { secretRemover } from "./redaction/redact";
+import { referrerHost, requestOrigin } from "./site";
 import { splitTarget } from "./target";
-import { fromWire, NO_TEXTS } from "./text";
 import { findTraits } from "./traits";
 import { visitorMapper } from "./visitor";
 

@@ -1,6 +1,6 @@
 import type { Config } from "../../config/schema";
+import { emptyTextMap, NO_TEXTS, percentDecode } from "../runtime/text";
 import type { Target } from "./target";
-import { emptyTextMap, NO_TEXTS, percentDecode } from "./text";
 
 const BUILT_IN = /(?:^|&)(utm_(?:source|medium|campaign|term|content)|gclid|placement)=([^&]+)/g;
 

@@ -3,7 +3,7 @@ import { isIP } from "node:net";
 import type { Config } from "../../config/schema";
 import type { VisitRow } from "../../schema/tables";
 import { VISITOR_TYPE, visitorDigest } from "../../schema/visit-terms";
-import type { RequestFacts, Visit } from "./facts";
+import type { RequestFacts, Visit } from "../runtime/facts";
 import { LIMITS, limitMap, limitText } from "./limits";
 import { keptAddress, type VisitorIdentity } from "./visitor";
 

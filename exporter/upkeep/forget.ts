@@ -1,10 +1,10 @@
-import type { Store } from "../../schema/store";
+import { exclusively } from "../../schema/store/lock";
+import type { Store } from "../../schema/store/store";
+import { countRows } from "../../schema/store/stored-rows";
+import { DETAIL_TABLES, deleteRows, sweep } from "../../schema/store/sweep";
 import { eventRows, requestRows, visitRows } from "../../schema/tables";
-import { exclusively } from "./exclusive";
 import { type RunOptions, rewriteRequests } from "./rewrite";
-import { countRows } from "./stored-rows";
 import { findTraces, type Subject, type Traces } from "./subject";
-import { DETAIL_TABLES, deleteRows, sweep } from "./sweep";
 
 /** How many rows each view shows of the subject. */
 type Findings = Record<"requests" | "entries" | "payloads" | "events" | "visits", number>;

@@ -1,13 +1,13 @@
 import type { IncomingHttpHeaders } from "node:http";
 import type { Config } from "../../config/schema";
 import type { RequestSummary } from "../../config/sections/mapping";
-import type { Store } from "../../schema/store";
+import type { Correction, StoredRow } from "../../schema/store/correct";
+import { exclusively } from "../../schema/store/lock";
+import type { Store } from "../../schema/store/store";
+import { sweep } from "../../schema/store/sweep";
 import { ignoreTest } from "../map/ignore";
 import { keepsCookie } from "../map/visitor";
-import type { Correction, StoredRow } from "./correct";
-import { exclusively } from "./exclusive";
 import { type Outcome, type RunOptions, rewriteRequests } from "./rewrite";
-import { sweep } from "./sweep";
 
 const COLUMNS = ["method", "path", "query", "endpoint", "routed", "status", "cookies"] as const;
 

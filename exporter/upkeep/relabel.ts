@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Config } from "../../config/schema";
-import type { Store } from "../../schema/store";
+import type { Correction, StoredRow } from "../../schema/store/correct";
+import type { Store } from "../../schema/store/store";
 import { durationTagger } from "../map/duration-tags";
-import { RequestFacts } from "../map/facts";
 import { findLabel } from "../map/labels";
 import { LIMITS, limitMap, limitText } from "../map/limits";
 import { joinTarget } from "../map/target";
 import { findTraits } from "../map/traits";
-import type { Correction, StoredRow } from "./correct";
+import { RequestFacts } from "../runtime/facts";
 import { type Outcome, type RunOptions, rewriteRequests } from "./rewrite";
 
 const DERIVED = ["label", "captures", "traits", "duration_tags"] as const;

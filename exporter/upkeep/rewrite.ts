@@ -1,7 +1,7 @@
-import type { Store } from "../../schema/store";
-import { type Correction, correctRows, type StoredRow } from "./correct";
-import { exclusively } from "./exclusive";
-import { countRows, keyOf, type RowKey, SLICE_ROWS, scanRequests } from "./stored-rows";
+import { type Correction, correctRows, type StoredRow } from "../../schema/store/correct";
+import { exclusively } from "../../schema/store/lock";
+import type { Store } from "../../schema/store/store";
+import { countRows, keyOf, type RowKey, SLICE_ROWS, scanRequests } from "../../schema/store/stored-rows";
 
 type OnProgress = (done: number, total: number) => void;
 

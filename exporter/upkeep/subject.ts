@@ -1,10 +1,10 @@
 // Which rows are about one user, visitor or address.
 import { hash } from "node:crypto";
-import type { Store } from "../../schema/store";
+import type { Store } from "../../schema/store/store";
+import { storedVisitorId } from "../../schema/store/visitor-keys";
 import { VISITOR_TYPE, visitorDigest } from "../../schema/visit-terms";
-import { storedVisitorId } from "../deliver/visitor-keys";
-import { toWire } from "../map/text";
 import { maskAddress } from "../map/visitor";
+import { toWire } from "../runtime/text";
 
 export interface Subject {
   kind: "user" | "visitor" | "ip";

@@ -1,12 +1,12 @@
 // Fills a database with 30 days of requests through the real map and write path, or finds it filled.
 import assert from "node:assert";
 import { loadConfig } from "../../dist/config/load.js";
-import { BatchBuilder } from "../../dist/exporter/deliver/batch-builder.js";
-import { insertRows } from "../../dist/exporter/deliver/insert.js";
-import { randomNonce } from "../../dist/exporter/ids.js";
+import { BatchBuilder } from "../../dist/exporter/deliver/batch/batch-builder.js";
 import { createMapper } from "../../dist/exporter/map/mapper.js";
-import { applyRetention } from "../../dist/schema/retention.js";
-import { Store } from "../../dist/schema/store.js";
+import { randomNonce } from "../../dist/exporter/runtime/ids.js";
+import { insertRows } from "../../dist/schema/store/insert.js";
+import { applyRetention } from "../../dist/schema/store/retention.js";
+import { Store } from "../../dist/schema/store/store.js";
 import { copyToSpans, createSpanTable, spanViews } from "./span-table.mjs";
 import { countRequests } from "./stage.mjs";
 import { factsAt, RULES, trafficSource } from "./traffic.mjs";

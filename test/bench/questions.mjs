@@ -1,7 +1,7 @@
 // What is asked of both stores: the saved queries that read requests, and the Grafana panels made from them.
 import { join } from "node:path";
-import { Catalog } from "../../dist/queries/catalog.js";
-import { bindParameters } from "../../dist/queries/parameters.js";
+import { Catalog } from "../../dist/queries/saved/catalog.js";
+import { bindParameters } from "../../dist/queries/saved/parameters.js";
 import { expand, readDashboards } from "../dashboards/grafana/plugin.mjs";
 import { RANGE } from "./dataset.mjs";
 import { OWN_SQL } from "./span-table.mjs";

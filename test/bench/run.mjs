@@ -2,7 +2,7 @@
 // Prints Markdown. It fails on a wrong result, not on a missed target.
 import { cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
-import { holdingProcess } from "../../dist/engine/connection.js";
+import { holdingProcess } from "../../dist/schema/engine/connection.js";
 import { printVerdicts } from "./figures.mjs";
 import { ingest } from "./ingest.mjs";
 import { jsonRoute, sqlRoute, startUp } from "./overhead.mjs";

@@ -5,9 +5,9 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { loadConfig } from "../../dist/config/load.js";
-import { stopEngine } from "../../dist/engine/embedded.js";
-import { readEngineState } from "../../dist/engine/engine-files.js";
-import { Store } from "../../dist/schema/store.js";
+import { stopEngine } from "../../dist/schema/engine/embedded.js";
+import { readEngineState } from "../../dist/schema/engine/engine-files.js";
+import { Store } from "../../dist/schema/store/store.js";
 
 export const REQHOUSE_PRELOAD = join(import.meta.dirname, "../../dist/register.js");
 export const OTEL_PRELOAD = join(import.meta.dirname, "preloads/otel.cjs");

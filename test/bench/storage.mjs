@@ -1,7 +1,7 @@
 // Bytes on disk and query times, against a span table and against a tenth of the rows.
 import assert from "node:assert";
-import { createServerClient } from "../../dist/engine/clients.js";
 import { createClient } from "../../dist/index.js";
+import { createServerClient } from "../../dist/schema/engine/clients.js";
 import { requestDataset, spanDataset } from "./dataset.mjs";
 import { geometricMean, interleave, judge, median, printTable, spread } from "./figures.mjs";
 import { panels, savedQueries } from "./questions.mjs";

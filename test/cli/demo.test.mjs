@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { holdingProcess } from "../../dist/engine/connection.js";
-import { stopEngine } from "../../dist/engine/embedded.js";
+import { holdingProcess } from "../../dist/schema/engine/connection.js";
+import { stopEngine } from "../../dist/schema/engine/embedded.js";
 import { systemProgram } from "../support/programs.mjs";
 import { CLI, sandbox } from "../support/sandbox.mjs";
 import { eventually } from "../support/wait.mjs";

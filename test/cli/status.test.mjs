@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { latestVersion } from "../../dist/schema/migrations.js";
+import { latestVersion } from "../../dist/schema/store/migrations.js";
 import { flush, sendMany, spoolFiles, storeDown, testRedis } from "../support/delivery.mjs";
 import { fixtureApp, sandbox } from "../support/sandbox.mjs";
 import { eventually } from "../support/wait.mjs";

@@ -3,8 +3,8 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { loadConfig } from "../../dist/config/load.js";
-import { batchName } from "../../dist/exporter/deliver/batch-format.js";
-import { Batcher } from "../../dist/exporter/deliver/batcher.js";
+import { batchName } from "../../dist/exporter/deliver/batch/batch-format.js";
+import { Batcher } from "../../dist/exporter/deliver/batch/batcher.js";
 import { createMapper } from "../../dist/exporter/map/mapper.js";
 import { makeFacts } from "../support/seed.mjs";
 

@@ -4,8 +4,8 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { loadConfig } from "../../dist/config/load.js";
-import { holdingProcess } from "../../dist/engine/connection.js";
-import { Store } from "../../dist/schema/store.js";
+import { holdingProcess } from "../../dist/schema/engine/connection.js";
+import { Store } from "../../dist/schema/store/store.js";
 
 async function dump(store, folder) {
   const { writer } = await store.server();

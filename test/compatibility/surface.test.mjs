@@ -4,8 +4,8 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadConfig } from "../../dist/config/load.js";
-import { Catalog } from "../../dist/queries/catalog.js";
-import { runSavedQuery } from "../../dist/queries/run.js";
+import { Catalog } from "../../dist/queries/saved/catalog.js";
+import { runSavedQuery } from "../../dist/queries/saved/run.js";
 import { ROOT, suiteSandbox } from "../support/sandbox.mjs";
 import { workingInput } from "../support/traffic.mjs";
 
@@ -74,7 +74,7 @@ function types() {
 /** The options that are no config keys exist only in the types. */
 function ownOptions() {
   const declarations =
-    read("dist/queries/api.d.ts") + read("dist/exporter/span-exporter/reqhouse-exporter.d.ts");
+    read("dist/queries/api.d.ts") + read("dist/exporter/sources/spans/reqhouse-exporter.d.ts");
   return [...declarations.matchAll(/(?:type|interface) (\w+Options)\b[^{]*\{(.*?)^\}/gms)].flatMap(
     ([, type, body]) => [...body.matchAll(/^ {4}(\w+)\??:/gm)].map(([, key]) => `option ${type}.${key}`),
   );

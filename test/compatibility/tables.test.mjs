@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { holdingProcess } from "../../dist/engine/connection.js";
+import { holdingProcess } from "../../dist/schema/engine/connection.js";
 import { fixtureApp, sandbox } from "../support/sandbox.mjs";
 
 test("a database of schema version 1 is read whole, and takes new requests", async () => {

@@ -3,7 +3,7 @@ import { chmodSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { batchName } from "../../dist/exporter/deliver/batch-format.js";
+import { batchName } from "../../dist/exporter/deliver/batch/batch-format.js";
 import { expectCounted, makeBatch, numbered, testRedis } from "../support/delivery.mjs";
 import { CLI, sandbox } from "../support/sandbox.mjs";
 import { seedRequests } from "../support/seed.mjs";

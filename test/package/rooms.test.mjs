@@ -12,7 +12,7 @@ const MAY_IMPORT = {
   schema: ["config", "engine"],
   exporter: ["config", "engine", "schema"],
   queries: ["config", "engine", "schema"],
-  dashboards: ["config", "queries"],
+  dashboards: ["config", "schema", "queries"],
   cli: [...BELOW_CLI, "index", "register"],
   index: BELOW_CLI,
   register: BELOW_CLI,

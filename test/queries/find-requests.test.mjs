@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { countRequests, findRequests } from "../../dist/queries/find-requests.js";
+import { countRequests, findRequests } from "../../dist/queries/requests/find-requests.js";
 import { rowsReadBy } from "../support/rows-read.mjs";
 import { sandbox, suiteSandbox } from "../support/sandbox.mjs";
 import { seededRandom, seedRequests } from "../support/seed.mjs";

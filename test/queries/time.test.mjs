@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { timeRange } from "../../dist/queries/parameters.js";
+import { timeRange } from "../../dist/queries/saved/parameters.js";
 import { inZone, parseTime } from "../../dist/queries/time.js";
 
 const ZONES = ["UTC", "Asia/Tehran", "America/New_York", "Asia/Kathmandu", "Australia/Lord_Howe"];

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { createClient } from "../../dist/index.js";
-import { visitCounters } from "../../dist/queries/visit-counters.js";
+import { visitCounters } from "../../dist/queries/visits/visit-counters.js";
 import { rowsReadBy } from "../support/rows-read.mjs";
 import { sandbox, suiteSandbox } from "../support/sandbox.mjs";
 import { seededRandom, seedRequests } from "../support/seed.mjs";

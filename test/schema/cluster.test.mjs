@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { holdingProcess } from "../../dist/engine/connection.js";
-import { Catalog } from "../../dist/queries/catalog.js";
-import { runSavedQuery } from "../../dist/queries/run.js";
-import { applyRetention } from "../../dist/schema/retention.js";
-import { INSERT_SETTINGS } from "../../dist/schema/store.js";
+import { Catalog } from "../../dist/queries/saved/catalog.js";
+import { runSavedQuery } from "../../dist/queries/saved/run.js";
+import { holdingProcess } from "../../dist/schema/engine/connection.js";
+import { applyRetention } from "../../dist/schema/store/retention.js";
+import { INSERT_SETTINGS } from "../../dist/schema/store/store.js";
 import { fixtureApp, sandbox } from "../support/sandbox.mjs";
 import { seedRequests } from "../support/seed.mjs";
 import { startShards } from "../support/shards.mjs";

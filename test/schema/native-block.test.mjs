@@ -1,11 +1,11 @@
 // ClickHouse is the judge: what it gives back must be what went in, through a sealed batch and a Native block.
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
-import { holdingProcess } from "../../dist/engine/connection.js";
-import { openBatch, sealBatch } from "../../dist/exporter/deliver/batch-format.js";
-import { insertRows } from "../../dist/exporter/deliver/insert.js";
-import { ChunkBuilder } from "../../dist/schema/chunk.js";
-import * as codec from "../../dist/schema/row-encoding.js";
+import { openBatch, sealBatch } from "../../dist/exporter/deliver/batch/batch-format.js";
+import { ChunkBuilder } from "../../dist/schema/encoding/chunk.js";
+import * as codec from "../../dist/schema/encoding/codecs.js";
+import { holdingProcess } from "../../dist/schema/engine/connection.js";
+import { insertRows } from "../../dist/schema/store/insert.js";
 import { suiteSandbox } from "../support/sandbox.mjs";
 
 const box = suiteSandbox();

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { holdingProcess } from "../../dist/engine/connection.js";
-import { applyRetention, namedRetention } from "../../dist/schema/retention.js";
+import { holdingProcess } from "../../dist/schema/engine/connection.js";
+import { applyRetention, namedRetention } from "../../dist/schema/store/retention.js";
 import { fixtureApp, sandbox } from "../support/sandbox.mjs";
 import { seedRequests } from "../support/seed.mjs";
 import { eventually } from "../support/wait.mjs";

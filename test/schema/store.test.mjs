@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { holdingProcess } from "../../dist/engine/connection.js";
-import { latestVersion } from "../../dist/schema/migrations.js";
+import { holdingProcess } from "../../dist/schema/engine/connection.js";
+import { latestVersion } from "../../dist/schema/store/migrations.js";
 import * as tables from "../../dist/schema/tables.js";
 import { fixtureApp, sandbox } from "../support/sandbox.mjs";
 import { seedRequests } from "../support/seed.mjs";

@@ -6,9 +6,9 @@ import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { afterAll, expect, inject, onTestFinished } from "vitest";
 import { loadConfig } from "../../dist/config/load.js";
-import { holdingProcess } from "../../dist/engine/connection.js";
-import { stopEngine } from "../../dist/engine/embedded.js";
-import { Store } from "../../dist/schema/store.js";
+import { holdingProcess } from "../../dist/schema/engine/connection.js";
+import { stopEngine } from "../../dist/schema/engine/embedded.js";
+import { Store } from "../../dist/schema/store/store.js";
 import { accepts, send } from "./http.mjs";
 import { eventually, freePort } from "./wait.mjs";
 

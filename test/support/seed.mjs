@@ -1,10 +1,11 @@
 // Stores made-up requests through the real map and write path, for tests that need chosen times and durations.
-import { holdingProcess } from "../../dist/engine/connection.js";
-import { BatchBuilder } from "../../dist/exporter/deliver/batch-builder.js";
-import { insertRows } from "../../dist/exporter/deliver/insert.js";
-import { randomNonce } from "../../dist/exporter/ids.js";
-import { RequestFacts } from "../../dist/exporter/map/facts.js";
+
+import { BatchBuilder } from "../../dist/exporter/deliver/batch/batch-builder.js";
 import { createMapper } from "../../dist/exporter/map/mapper.js";
+import { RequestFacts } from "../../dist/exporter/runtime/facts.js";
+import { randomNonce } from "../../dist/exporter/runtime/ids.js";
+import { holdingProcess } from "../../dist/schema/engine/connection.js";
+import { insertRows } from "../../dist/schema/store/insert.js";
 import { BROWSER } from "./http.mjs";
 
 /** `fields` are those of RequestFacts, and service, environment and release. */

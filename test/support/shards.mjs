@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { element } from "../../dist/engine/server-config.js";
+import { element } from "../../dist/schema/engine/server-config.js";
 import { accepts } from "./http.mjs";
 import { ROOT } from "./sandbox.mjs";
 import { eventually, freePort } from "./wait.mjs";
@@ -43,7 +43,7 @@ export async function startShards() {
       async start() {
         child = spawn(
           process.execPath,
-          ["-e", RUN, join(ROOT, "dist/engine/chdb.js"), join(dir, "data"), file],
+          ["-e", RUN, join(ROOT, "dist/schema/engine/chdb.js"), join(dir, "data"), file],
           { stdio: "ignore" },
         );
         await eventually(() => accepts(tcp));

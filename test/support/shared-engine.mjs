@@ -7,8 +7,8 @@ import { join } from "node:path";
 const require = createRequire(import.meta.url);
 
 export default async function setup(project) {
-  const { Connection, holdingProcess } = require("../../dist/engine/connection.js");
-  const { stopEngine } = require("../../dist/engine/embedded.js");
+  const { Connection, holdingProcess } = require("../../dist/schema/engine/connection.js");
+  const { stopEngine } = require("../../dist/schema/engine/embedded.js");
   const dir = mkdtempSync(join(tmpdir(), "reqhouse-engine-"));
   const connection = new Connection({ dir, engine: { memory: 4 * 2 ** 30, idleTimeout: 5000 } });
   const { writerAddress } = await holdingProcess(connection.server());

@@ -1,9 +1,10 @@
 // Ten days of made-up traffic with something for every saved query. Each request carries, as `truth`,
 // what it was made from, so that a test can count without asking the code under test.
-import { holdingProcess } from "../../dist/engine/connection.js";
-import { BatchBuilder } from "../../dist/exporter/deliver/batch-builder.js";
-import { insertRows } from "../../dist/exporter/deliver/insert.js";
-import { randomNonce } from "../../dist/exporter/ids.js";
+
+import { BatchBuilder } from "../../dist/exporter/deliver/batch/batch-builder.js";
+import { randomNonce } from "../../dist/exporter/runtime/ids.js";
+import { holdingProcess } from "../../dist/schema/engine/connection.js";
+import { insertRows } from "../../dist/schema/store/insert.js";
 import { batchRows, lossRows } from "../../dist/schema/tables.js";
 import { BROWSER } from "./http.mjs";
 import { seededRandom, seedRequests } from "./seed.mjs";

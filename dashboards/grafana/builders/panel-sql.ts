@@ -1,6 +1,6 @@
 // Turns a saved query into SQL for Grafana's ClickHouse data source, by replacing its placeholders.
-import { Catalog, PLACEHOLDER } from "../../../queries/catalog";
-import { bindParameters, type QueryInput } from "../../../queries/parameters";
+import { Catalog, PLACEHOLDER } from "../../../queries/saved/catalog";
+import { bindParameters, type QueryInput } from "../../../queries/saved/parameters";
 
 export const FILTERS = ["service", "environment", "endpoint"] as const;
 export type Filter = (typeof FILTERS)[number];

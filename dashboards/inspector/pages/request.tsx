@@ -1,4 +1,4 @@
-import type { FoundRequest } from "../../../queries/find-requests";
+import type { FoundRequest } from "../../../queries/requests/find-requests";
 import * as format from "../format";
 import { Chip, Method, RequestChips, Status, Word } from "../parts/badges";
 import { Card, Facts, Notice, Stat, Stats } from "../parts/blocks";

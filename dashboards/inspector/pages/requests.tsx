@@ -1,7 +1,7 @@
 import type { Child } from "hono/jsx";
 import { UsageError } from "../../../config/errors";
 import { suggest } from "../../../config/suggest";
-import type { RequestFilter } from "../../../queries/request-filter";
+import type { RequestFilter } from "../../../queries/requests/request-filter";
 import { counted } from "../format";
 import { Card, Facts, Notice } from "../parts/blocks";
 import { SearchBox } from "../parts/forms";

@@ -1,9 +1,9 @@
 // Every saved query, built in or the user's own, with a form for its parameters.
 import type { Child } from "hono/jsx";
 import { UsageError } from "../../../config/errors";
-import type { Parameter, SavedQuery } from "../../../queries/catalog";
 import { toCsv } from "../../../queries/csv";
 import type { QueryResult } from "../../../queries/reader";
+import type { Parameter, SavedQuery } from "../../../queries/saved/catalog";
 import { Card, CodeBlock, Empty, NoneInRange, Notice } from "../parts/blocks";
 import { Field, SearchBox, StateForm } from "../parts/forms";
 import { Icon } from "../parts/icons";

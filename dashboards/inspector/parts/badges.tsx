@@ -1,6 +1,6 @@
 // The small marks on a request or an entry.
 import type { PropsWithChildren } from "hono/jsx";
-import type { FoundRequest } from "../../../queries/find-requests";
+import type { FoundRequest } from "../../../queries/requests/find-requests";
 import { moment } from "../format";
 import { term, withTerm } from "../search";
 import { FIRST_PAGE, useView } from "../view";

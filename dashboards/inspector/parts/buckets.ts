@@ -1,5 +1,5 @@
 // The slices of time that charts are made of.
-import type { QueryInput } from "../../../queries/parameters";
+import type { QueryInput } from "../../../queries/saved/parameters";
 import * as format from "../format";
 import type { View } from "../view";
 

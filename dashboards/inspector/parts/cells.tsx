@@ -2,7 +2,7 @@
 import type { Child } from "hono/jsx";
 import { cellText } from "../../../queries/csv";
 import type { Row } from "../../../queries/reader";
-import { REQUEST_ID_PATTERN } from "../../../queries/request-conditions";
+import { REQUEST_ID_PATTERN } from "../../../queries/requests/request-conditions";
 import * as format from "../format";
 import { useView } from "../view";
 import { Method, Status, Time, Word } from "./badges";

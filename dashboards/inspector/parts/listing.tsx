@@ -1,7 +1,7 @@
 // A page that is one saved query as a table, or several of them in tabs.
 import type { Child } from "hono/jsx";
-import type { QueryInput } from "../../../queries/parameters";
 import type { Row } from "../../../queries/reader";
+import type { QueryInput } from "../../../queries/saved/parameters";
 import type { View } from "../view";
 import { Card, NoneInRange, Tabs } from "./blocks";
 import { SearchBox } from "./forms";

@@ -1,4 +1,4 @@
-import type { FoundRequest } from "../../../queries/find-requests";
+import type { FoundRequest } from "../../../queries/requests/find-requests";
 import { countryName } from "../format";
 
 /** The address is recorded text, so anything but a web address is passed over. */

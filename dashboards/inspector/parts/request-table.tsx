@@ -1,4 +1,4 @@
-import type { FoundRequest } from "../../../queries/find-requests";
+import type { FoundRequest } from "../../../queries/requests/find-requests";
 import { readable } from "../format";
 import { Method, RequestChips } from "./badges";
 import { RequestLink } from "./cells";

@@ -1,5 +1,5 @@
 // Time range, zone, service and environment.
-import { DEFAULT_SINCE } from "../../../queries/parameters";
+import { DEFAULT_SINCE } from "../../../queries/saved/parameters";
 import { inZone } from "../../../queries/time";
 import { minute } from "../format";
 import { FIRST_PAGE, useView, type View } from "../view";

@@ -1,6 +1,6 @@
 // Totals and charts of all requests, or of one endpoint's.
 import type { Child } from "hono/jsx";
-import type { QueryInput } from "../../../queries/parameters";
+import type { QueryInput } from "../../../queries/saved/parameters";
 import { counted, milliseconds, NONE, number, percent } from "../format";
 import { useView, type View } from "../view";
 import { Stat, Stats, type Trend } from "./blocks";

@@ -1,11 +1,11 @@
 // "At most N requests per period": decides which requests are stored.
 import { describeError } from "../../../config/errors";
 import type { Config } from "../../../config/schema";
+import { withDeadline } from "../../../schema/store/deadline";
 import type { RequestRow } from "../../../schema/tables";
-import { report } from "../../report";
-import { inBackground } from "../background";
+import { inBackground } from "../../runtime/background";
+import { report } from "../../runtime/report";
 import { RedisLink } from "../redis/link";
-import { withDeadline } from "../waiting";
 import { type Allowance, allowanceFinder } from "./allowances";
 
 type Decide = (isWithinQuota: boolean) => void;

@@ -1,6 +1,6 @@
 import type { Redis } from "ioredis";
 import { describeError } from "../../../config/errors";
-import { backoffMs, withDeadline } from "../waiting";
+import { backoffMs, withDeadline } from "../../../schema/store/deadline";
 
 const CONNECT_TIMEOUT_MS = 3000;
 const COMMAND_TIMEOUT_MS = 10_000;

@@ -1,9 +1,9 @@
 import type { Redis } from "ioredis";
 import type { Config } from "../../../config/schema";
-import { randomNonce } from "../../ids";
-import { report } from "../../report";
-import { type Batch, batchName, parseBatchName } from "../batch-format";
-import type { Shipment } from "../shipment";
+import { randomNonce } from "../../runtime/ids";
+import { report } from "../../runtime/report";
+import { type Batch, batchName, parseBatchName } from "../batch/batch-format";
+import type { Shipment } from "../spool/shipment";
 import { RedisLink } from "./link";
 import { ADD, GROUP, REMOVE, REPLACE_PUSHED, type RedisKeys, redisKeys } from "./scripts";
 

@@ -1,5 +1,5 @@
 // Finds values that are known to be secret, wherever they stand and however they are escaped.
-import { CUT_MARK, fromWire } from "../text";
+import { CUT_MARK, fromWire } from "../../runtime/text";
 import { findInLayers, layersOf } from "./escapes";
 import type { Range } from "./ranges";
 

@@ -1,5 +1,5 @@
 // Finds the values that stand under secret names. It parses no format, so text that is cut or malformed works too.
-import { percentDecode } from "../text";
+import { percentDecode } from "../../runtime/text";
 import { findInLayers } from "./escapes";
 import type { NameTest } from "./names";
 import type { Range } from "./ranges";

@@ -1,5 +1,5 @@
 import type { Config } from "../../../config/schema";
-import { fromWire } from "../text";
+import { fromWire } from "../../runtime/text";
 
 /** `isLongParameter` adds the names that are secret only in a URL and with a long value, like OAuth's `code`. */
 export type NameTest = (name: string, isLongParameter?: boolean) => boolean;

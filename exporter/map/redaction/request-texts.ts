@@ -1,6 +1,6 @@
 // The one list of the places in a request's facts where a secret can be.
-import type { Entry, Payload, RequestFacts, TextMap } from "../facts";
-import { emptyTextMap, NO_TEXTS } from "../text";
+import type { Entry, Payload, RequestFacts, TextMap } from "../../runtime/facts";
+import { emptyTextMap, NO_TEXTS } from "../../runtime/text";
 import type { Syntax } from "./named-values";
 
 export interface Place {

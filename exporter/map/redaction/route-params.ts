@@ -1,6 +1,6 @@
 // A route such as /reset/:token carries its secret in the path, and the page's own requests repeat it as their referrer.
-import type { RequestFacts } from "../facts";
-import { memoize } from "../memo";
+import type { RequestFacts } from "../../runtime/facts";
+import { memoize } from "../../runtime/memo";
 import { valueFinder } from "./known-values";
 import type { NameTest } from "./names";
 import type { Range } from "./ranges";

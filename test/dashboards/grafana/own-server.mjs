@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { createServer, request } from "node:http";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { element } from "../../../dist/engine/server-config.js";
+import { element } from "../../../dist/schema/engine/server-config.js";
 import { accepts } from "../../support/http.mjs";
 import { ROOT } from "../../support/sandbox.mjs";
 import { eventually, freePort } from "../../support/wait.mjs";
@@ -23,7 +23,7 @@ export async function startWithComposeReader(box, readerPassword) {
     timezone: "Asia/Tokyo",
     users_config: box.write("users.xml", element("clickhouse", { profiles: { default: {} }, users })),
   });
-  const args = ["-e", RUN, join(ROOT, "dist/engine/chdb.js"), box.write("config.xml", config)];
+  const args = ["-e", RUN, join(ROOT, "dist/schema/engine/chdb.js"), box.write("config.xml", config)];
   box.spawn(process.execPath, args, { env: { READER_PASSWORD: readerPassword } });
   await eventually(() => accepts(port));
   return port;

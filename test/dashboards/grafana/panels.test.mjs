@@ -1,7 +1,7 @@
 // Every panel's, variable's and annotation's SQL, run with what `reqhouse grafana` provisions.
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { holdingProcess } from "../../../dist/engine/connection.js";
+import { holdingProcess } from "../../../dist/schema/engine/connection.js";
 import {
   ask,
   durations,

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import axe from "axe-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { serveInspector } from "../../../dist/dashboards/inspector/serve.js";
-import { Catalog } from "../../../dist/queries/catalog.js";
+import { Catalog } from "../../../dist/queries/saved/catalog.js";
 import { sandbox, suiteSandbox } from "../../support/sandbox.mjs";
 import { seedRequests } from "../../support/seed.mjs";
 import { DECLINED, REPORT, REVIEWS, SHOP_CONFIG, shopTraffic } from "./shop.mjs";

@@ -5,10 +5,10 @@ import {
   openBatch,
   parseBatchName,
   sealBatch,
-} from "../../../dist/exporter/deliver/batch-format.js";
-import { rowsOf } from "../../../dist/exporter/deliver/chunks.js";
-import { firstShipment } from "../../../dist/exporter/deliver/shipment.js";
-import { backoffMs } from "../../../dist/exporter/deliver/waiting.js";
+} from "../../../dist/exporter/deliver/batch/batch-format.js";
+import { firstShipment } from "../../../dist/exporter/deliver/spool/shipment.js";
+import { rowsOf } from "../../../dist/schema/encoding/encoded-rows.js";
+import { backoffMs } from "../../../dist/schema/store/deadline.js";
 
 const RUNS = { seed: 3, numRuns: 300 };
 const origin = { service: "shop ☕", environment: "production" };

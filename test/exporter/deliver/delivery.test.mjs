@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
 import { Delivery } from "../../../dist/exporter/deliver/delivery.js";
-import { Pipeline } from "../../../dist/exporter/deliver/pipeline.js";
-import { SHIPMENT_LIMIT } from "../../../dist/exporter/deliver/shipment.js";
-import { Spool } from "../../../dist/exporter/deliver/spool.js";
+import { Pipeline } from "../../../dist/exporter/deliver/send/pipeline.js";
+import { SHIPMENT_LIMIT } from "../../../dist/exporter/deliver/spool/shipment.js";
+import { Spool } from "../../../dist/exporter/deliver/spool/spool.js";
 import { createMapper } from "../../../dist/exporter/map/mapper.js";
 import {
   counts,

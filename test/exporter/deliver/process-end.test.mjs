@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { Spool } from "../../../dist/exporter/deliver/spool.js";
+import { Spool } from "../../../dist/exporter/deliver/spool/spool.js";
 import {
   expectCounted,
   flush,

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { pushedFacts } from "../../../dist/exporter/deliver/redis/pushed-entry.js";
+import { pushedFacts } from "../../../dist/exporter/sources/pushed/entry.js";
 import { expectCounted, flush, sendMany, spoolFiles, storeDown, testRedis } from "../../support/delivery.mjs";
 import { BROWSER } from "../../support/http.mjs";
 import { CLI, fixtureApp, sandbox } from "../../support/sandbox.mjs";

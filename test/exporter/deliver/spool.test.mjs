@@ -9,8 +9,8 @@ import {
 } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
-import { Batcher } from "../../../dist/exporter/deliver/batcher.js";
-import { Spool } from "../../../dist/exporter/deliver/spool.js";
+import { Batcher } from "../../../dist/exporter/deliver/batch/batcher.js";
+import { Spool } from "../../../dist/exporter/deliver/spool/spool.js";
 import { createMapper } from "../../../dist/exporter/map/mapper.js";
 import {
   alter,

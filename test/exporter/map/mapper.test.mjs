@@ -4,8 +4,8 @@ import { describe, expect, test } from "vitest";
 import { loadConfig } from "../../../dist/config/load.js";
 import { canonicalAddress } from "../../../dist/exporter/map/client-address.js";
 import { createMapper } from "../../../dist/exporter/map/mapper.js";
-import { cut, percentDecode } from "../../../dist/exporter/map/text.js";
-import { setErrorHandler } from "../../../dist/exporter/report.js";
+import { setErrorHandler } from "../../../dist/exporter/runtime/report.js";
+import { cut, percentDecode } from "../../../dist/exporter/runtime/text.js";
 import { makeFacts } from "../../support/seed.mjs";
 
 function mapperFor(options) {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadConfig } from "../../../dist/config/load.js";
-import { EntryRecorder } from "../../../dist/exporter/capture/recorder.js";
-import { secretRemover, urlCleaner } from "../../../dist/exporter/map/secrets.js";
+import { secretRemover, urlCleaner } from "../../../dist/exporter/map/redaction/redact.js";
+import { EntryRecorder } from "../../../dist/exporter/recorders/entry-recorder.js";
 import { makeFacts } from "../../support/seed.mjs";
 
 const config = loadConfig();

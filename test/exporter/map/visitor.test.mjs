@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { canonicalAddress } from "../../../dist/exporter/map/client-address.js";
 import { createMapper } from "../../../dist/exporter/map/mapper.js";
 import { maskAddress } from "../../../dist/exporter/map/visitor.js";
-import { setErrorHandler } from "../../../dist/exporter/report.js";
+import { setErrorHandler } from "../../../dist/exporter/runtime/report.js";
 import { createClient } from "../../../dist/index.js";
 import { asAddress } from "../../../dist/schema/visit-terms.js";
 import { mmdbFile } from "../../support/mmdb.mjs";

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { holdingProcess } from "../../../dist/engine/connection.js";
 import { forget } from "../../../dist/exporter/upkeep/forget.js";
+import { holdingProcess } from "../../../dist/schema/engine/connection.js";
 import { countOf, expectRollupsToAgree } from "../../support/rollups.mjs";
 import { fixtureApp, sandbox } from "../../support/sandbox.mjs";
 import { seedRequests } from "../../support/seed.mjs";
 import { freePort } from "../../support/wait.mjs";
-import { combined, fileOf } from "../import/logs.mjs";
+import { combined, fileOf } from "../sources/access-logs/logs.mjs";
 import { tablesHolding, whileTrafficArrives, withEverything } from "./traffic.mjs";
 
 const EVERYWHERE = [

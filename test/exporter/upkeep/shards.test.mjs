@@ -3,7 +3,7 @@ import { countOf, expectRollupsToAgree } from "../../support/rollups.mjs";
 import { sandbox } from "../../support/sandbox.mjs";
 import { seedRequests } from "../../support/seed.mjs";
 import { startShards } from "../../support/shards.mjs";
-import { fileOf, numbered, START } from "../import/logs.mjs";
+import { fileOf, numbered, START } from "../sources/access-logs/logs.mjs";
 import { withEverything } from "./traffic.mjs";
 
 test("import, relabel, prune and forget work on two shards", async () => {

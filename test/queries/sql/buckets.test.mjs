@@ -1,7 +1,7 @@
 // Every query over time must cut it the same way: by the clock of the zone.
 import { beforeAll, describe, expect, test } from "vitest";
-import { holdingProcess } from "../../../dist/engine/connection.js";
-import { applyRetention } from "../../../dist/schema/retention.js";
+import { holdingProcess } from "../../../dist/schema/engine/connection.js";
+import { applyRetention } from "../../../dist/schema/store/retention.js";
 import { suiteSandbox } from "../../support/sandbox.mjs";
 import { seedRequests } from "../../support/seed.mjs";
 import { DAY, MINUTE } from "../../support/traffic.mjs";

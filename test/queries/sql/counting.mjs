@@ -1,7 +1,7 @@
 // Plain counting, for expected values, and ways to compare them with what a query gives.
 import { expect } from "vitest";
-import { Catalog } from "../../../dist/queries/catalog.js";
-import { runSavedQuery } from "../../../dist/queries/run.js";
+import { Catalog } from "../../../dist/queries/saved/catalog.js";
+import { runSavedQuery } from "../../../dist/queries/saved/run.js";
 import { workingInput } from "../../support/traffic.mjs";
 
 export const catalog = new Catalog();

@@ -1,7 +1,7 @@
 // The queries that can read rollups, on each of the ways that their rows can come.
 import { beforeAll, describe, expect, test } from "vitest";
-import { holdingProcess } from "../../../dist/engine/connection.js";
-import { applyRetention } from "../../../dist/schema/retention.js";
+import { holdingProcess } from "../../../dist/schema/engine/connection.js";
+import { applyRetention } from "../../../dist/schema/store/retention.js";
 import { suiteSandbox } from "../../support/sandbox.mjs";
 import { seedRequests } from "../../support/seed.mjs";
 import {

@@ -1,0 +1,65 @@
+import type { RequestRow } from "../../../schema/tables";
+import { guard, report } from "../../runtime/report";
+import type { RequestEvent } from "../../runtime/rows";
+import type { Spool } from "../spool/spool";
+import { BatchBuilder } from "./batch-builder";
+import { type Origin, sealBatch } from "./batch-format";
+import { LossTally, lossOf } from "./loss-tally";
+
+/** Well within the second after which a finished request must survive `kill -9`. */
+export const SEAL_INTERVAL_MS = 400;
+const BATCH_BYTES = 2 ** 19;
+
+/** Collects rows and losses, and seals them into the spool. No method throws. */
+export class Batcher {
+  readonly #spool: Spool;
+  readonly #origin: Origin;
+  readonly #onFull: ((bytes: number) => void) | undefined;
+  readonly #losses = new LossTally();
+  readonly #batch = new BatchBuilder();
+
+  /** `onFull` hears of each batch that was sealed before its time. */
+  constructor(spool: Spool, origin: Origin, onFull?: (bytes: number) => void) {
+    this.#onFull = onFull;
+    this.#spool = spool;
+    this.#origin = origin;
+  }
+
+  add(event: RequestEvent): void {
+    const before = this.#batch.requestCount;
+    try {
+      this.#batch.addEvent(event);
+    } catch (error) {
+      if (event.request && this.#batch.requestCount === before) this.countLoss("mapping_failed", 1);
+      report(error);
+    }
+    const { byteLength } = this.#batch;
+    if (byteLength < BATCH_BYTES) return;
+    this.seal();
+    guard(() => this.#onFull?.(byteLength));
+  }
+
+  countLoss(reason: string, requests: number): void {
+    if (requests > 0) this.#losses.add(lossOf(this.#origin, reason, requests));
+  }
+
+  countOverQuota(request: RequestRow): void {
+    const { timestamp, method, endpoint } = request;
+    this.#losses.add({ ...lossOf(request, "over_quota", 1), timestamp, method, endpoint });
+  }
+
+  seal(): void {
+    guard(() => this.#sealRows());
+    guard(() => this.#losses.save(this.#spool, this.#origin));
+  }
+
+  #sealRows(): void {
+    if (this.#batch.byteLength === 0) return;
+    const batch = sealBatch(this.#origin, this.#batch.build());
+    this.#batch.clear();
+    const refusal = this.#spool.put(batch);
+    if (!refusal) return;
+    this.countLoss(refusal, batch.label.requests);
+    report(new Error(`the spool is full, so new requests are dropped and counted as "${refusal}"`));
+  }
+}

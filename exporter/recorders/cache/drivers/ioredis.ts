@@ -1,0 +1,90 @@
+import type { Span } from "@opentelemetry/api";
+import { IORedisInstrumentation } from "@opentelemetry/instrumentation-ioredis";
+import { runInRequest, shared } from "../../../runtime/current";
+import type { RequestState } from "../../../runtime/unit-of-work";
+import {
+  applyPatch,
+  type DriverSetup,
+  isolate,
+  takeOverWrapping,
+} from "../../../tracing/standard-instrumentation";
+import { wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
+import { commandOnly, hitsOf, noteHits } from "./redis-replies";
+
+const SENDER = Symbol("reqhouse.sender");
+
+interface Command {
+  /** The request that made the command, until the command has its span. */
+  [SENDER]?: RequestState | undefined;
+}
+
+/** The commands of each request's open transaction, whose replies come with that of EXEC. */
+const transaction = (): { queued?: string[] | undefined } => ({});
+const senders = new WeakMap<Span, RequestState | undefined>();
+
+function onReply(span: Span, name: string, _args: unknown, reply: unknown): void {
+  const command = name.toLowerCase();
+  const open = senders.get(span)?.slot(transaction) ?? {};
+  const { queued } = open;
+  if (command === "multi") open.queued = [];
+  else if (command === "exec" || command === "discard") {
+    open.queued = undefined;
+    const replies = Array.isArray(reply) ? reply : [];
+    noteHits(
+      span,
+      replies.flatMap((each, index) => hitsOf(queued?.[index] ?? "", each)),
+    );
+  } else if (queued && isQueued(reply)) queued.push(command);
+  else noteHits(span, hitsOf(command, reply));
+}
+
+function isQueued(reply: unknown): boolean {
+  return (
+    (typeof reply === "string" || Buffer.isBuffer(reply)) && reply.length === 6 && `${reply}` === "QUEUED"
+  );
+}
+
+/** Auto-pipelining and the offline queue send a command later, and from another request's context. */
+export function markSenders(module: NodeJS.Module): void {
+  wrapBesideOtel(
+    module.exports.default.prototype,
+    "initPromise",
+    (original) =>
+      function (...args) {
+        // A cluster calls it again when it retries the command.
+        if (!(SENDER in (this as Command))) (this as Command)[SENDER] = shared.storage.getStore();
+        return original.apply(this, args);
+      },
+  );
+}
+
+export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void {
+  const instrumentation = new IORedisInstrumentation({
+    enabled: false,
+    requireParentSpan: false,
+    dbStatementSerializer: commandOnly,
+    requestHook: (span) => senders.set(span, shared.storage.getStore()),
+    responseHook: onReply,
+  });
+  isolate(instrumentation, spans);
+  takeOverWrapping(instrumentation, {
+    sendCommand: (client, args, traced, original) => {
+      const command = args[0] as Command;
+      if (!command?.[SENDER]) return original.apply(client, args);
+      // A command is sent again after it has waited in a queue, and must count once.
+      command[SENDER] = undefined;
+      return traced.apply(client, args);
+    },
+  });
+  const Redis = module.exports.default;
+  applyPatch(instrumentation, { ...module, exports: Redis }, true);
+  wrapBesideOtel(
+    Redis.prototype,
+    "sendCommand",
+    (original) =>
+      function (...args) {
+        const sender = (args[0] as Command | undefined)?.[SENDER];
+        return sender ? runInRequest(sender, () => original.apply(this, args)) : original.apply(this, args);
+      },
+  );
+}

@@ -1,0 +1,53 @@
+import { RedisInstrumentation } from "@opentelemetry/instrumentation-redis";
+import {
+  applyPatch,
+  type DriverSetup,
+  inRequests,
+  isolate,
+  takeOverWrapping,
+  traceAlways,
+} from "../../../tracing/standard-instrumentation";
+import { type Method, wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
+import { commandOnly, hitsOf, noteHits } from "./redis-replies";
+
+interface Patcher {
+  _traceClientCommand(send: Method, client: unknown, args: unknown[], command: string[]): unknown;
+}
+
+export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void {
+  const instrumentation = new RedisInstrumentation({
+    enabled: false,
+    dbStatementSerializer: commandOnly,
+    responseHook: (span, command, _args, reply) => noteHits(span, hitsOf(String(command), reply)),
+  });
+  isolate(instrumentation, spans);
+  // It leaves the patching to an instrumentation of its own.
+  const patcher: Patcher = Reflect.get(instrumentation, "instrumentationV4_V5");
+  takeOverWrapping(patcher, {
+    sendCommand: traceAlways,
+    addCommand: traceAlways,
+    exec: traceAlways,
+    execAsPipeline: traceAlways,
+  });
+  applyPatch(instrumentation, module);
+  const { commandsExecutor, sendCommand } = module.exports.default.prototype;
+  if (commandsExecutor && sendCommand) traceVersion4Commands(module, patcher);
+}
+
+/**
+ * The command methods of node-redis 4 go round `sendCommand`. The instrumentation reaches them only while
+ * the library loads, which is usually over, so each is handed to its tracing here.
+ */
+function traceVersion4Commands(module: NodeJS.Module, patcher: Patcher): void {
+  for (const name of Object.keys(module.require("./commands").default)) {
+    // "clientInfo" and "CLIENT_INFO" both send CLIENT.
+    const command = name.replace(/^(client|cluster|command)[A-Z].*|_.*/, "$1");
+    const trace = (original: Method): Method =>
+      function (...args) {
+        return patcher._traceClientCommand(original, this, args, [command]);
+      };
+    wrapBesideOtel(module.exports.default.prototype, name, (original) =>
+      inRequests(traceAlways, trace, original),
+    );
+  }
+}

@@ -1,0 +1,49 @@
+// Every console method ends in one inner method, which also those reach that the app took before we came.
+import { report } from "../../runtime/report";
+import { wrapMethod } from "../../runtime/wrap-method";
+import { type Level, type LineSink, loggingRequest, symbolNamed } from "./lines";
+
+export function hookConsole(sink: LineSink): void {
+  const write = symbolNamed(console, "kWriteToConsole");
+  if (!write) {
+    report(
+      new Error(
+        "console lines are not recorded, because the global console is not the one we know from Node",
+      ),
+    );
+    return;
+  }
+
+  // The inner method knows only the stream: stdout stands for info, and stderr for error.
+  let statedLevel: Level | undefined;
+  for (const level of ["debug", "warn"] as const) {
+    wrapMethod(
+      console,
+      level,
+      (original) =>
+        function (...args) {
+          statedLevel = level;
+          try {
+            return original.apply(this, args);
+          } finally {
+            statedLevel = undefined;
+          }
+        },
+    );
+  }
+
+  wrapMethod(
+    console,
+    write,
+    (original) =>
+      function (...args) {
+        const state = loggingRequest();
+        const [stream, text] = args;
+        if (state && typeof text === "string") {
+          const level = statedLevel ?? (String(stream).includes("Stderr") ? "error" : "info");
+          sink(state, { logger: "console", level, text, offsetMs: state.elapsedMs() });
+        }
+        return original.apply(this, args);
+      },
+  );
+}

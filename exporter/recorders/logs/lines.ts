@@ -1,0 +1,44 @@
+// What the hooks of all loggers share.
+
+import type { LOG_LEVELS } from "../../../config/sections/diagnostics";
+import { currentRequest } from "../../runtime/current";
+import type { RequestState } from "../../runtime/unit-of-work";
+import type { Method } from "../../runtime/wrap-method";
+
+export type Level = (typeof LOG_LEVELS)[number];
+
+export interface Line {
+  logger: "console" | "pino" | "winston";
+  level: Level;
+  /** As the logger formatted it, so that none of the app's getters and serializers runs again. */
+  text: string | undefined;
+  offsetMs: number;
+}
+
+/** Never throws. A line without text is only counted. */
+export type LineSink = (state: RequestState, line: Line) => void;
+
+let isInsideLogger = false;
+
+/** The request that a line written now belongs to. A line that one logger passes to another belongs to none. */
+export function loggingRequest(): RequestState | undefined {
+  return isInsideLogger ? undefined : currentRequest();
+}
+
+/** For a method in which a logger hands a line to its destinations. */
+export function asLoggerOutput<Self>(method: Method<Self>): Method<Self> {
+  return function (...args) {
+    const wasInside = isInsideLogger;
+    isInsideLogger = true;
+    try {
+      return method.apply(this, args);
+    } finally {
+      isInsideLogger = wasInside;
+    }
+  };
+}
+
+/** Node and pino keep their inner methods under private symbols. */
+export function symbolNamed(owner: object, description: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(owner).find((symbol) => symbol.description === description);
+}

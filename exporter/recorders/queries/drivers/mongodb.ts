@@ -1,0 +1,42 @@
+import { MongoDBInstrumentation } from "@opentelemetry/instrumentation-mongodb";
+import { guard } from "../../../runtime/report";
+import {
+  type Adapter,
+  applyPatch,
+  type DriverSetup,
+  isolate,
+  takeOverWrapping,
+} from "../../../tracing/standard-instrumentation";
+import { bindCallbacks } from "../../../tracing/wrap-beside-otel";
+import { commandBody, shapeOf } from "../fingerprint/document";
+import { statementAttributes } from "./sql-spans";
+
+const HOUSEKEEPING = /^(?:hello|ismaster|ping|saslStart|saslContinue|authenticate|endSessions|killCursors)$/i;
+
+function commandAdapter(setup: DriverSetup): Adapter {
+  return (connection, args, traced, original) => {
+    const command = Object(args[1]);
+    const [operation] = Object.keys(command);
+    if (!operation || HOUSEKEEPING.test(operation)) return original.apply(connection, args);
+    const body = commandBody(command, operation);
+    const attributes = guard(() => statementAttributes(setup, shapeOf(body), body)) ?? {};
+    const collection = operation === "getMore" ? command.collection : command[operation];
+    attributes["db.collection.name"] = typeof collection === "string" ? collection : "";
+    return setup.spans.withAttributes(attributes, () => traced.apply(connection, args));
+  };
+}
+
+export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
+  // Its serializer is given only the first document of an insert, so the adapter writes the statement.
+  const instrumentation = new MongoDBInstrumentation({
+    enabled: false,
+    requireParentSpan: false,
+    dbStatementSerializer: () => "",
+  });
+  isolate(instrumentation, setup.spans);
+  takeOverWrapping(instrumentation, { command: commandAdapter(setup) });
+  applyPatch(instrumentation, module);
+  // Before 6.4 it takes a callback, and from then on a response class in its place.
+  const { prototype } = module.exports.Connection;
+  if (!("sendCommand" in prototype)) bindCallbacks(prototype, "command");
+}

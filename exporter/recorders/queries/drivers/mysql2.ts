@@ -1,0 +1,83 @@
+import { EventEmitter } from "node:events";
+import { MySQL2Instrumentation } from "@opentelemetry/instrumentation-mysql2";
+import { currentRequest } from "../../../runtime/current";
+import {
+  type Adapter,
+  applyPatch,
+  type DriverSetup,
+  isolate,
+  takeOverWrapping,
+} from "../../../tracing/standard-instrumentation";
+import { bindCallbacks, boundToCaller, type Method, wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
+import { endSpan, endWithStream, statementAttributes } from "./sql-spans";
+
+const SYSTEM = { "db.system.name": "mysql" };
+
+interface Command extends EventEmitter {
+  sql?: string;
+  values?: unknown;
+  onResult?: Method;
+  /** These two are set, and `sql` is not, where the app runs a statement that it prepared itself. */
+  statement?: { query: string };
+  parameters?: unknown;
+}
+
+function queryAdapter(setup: DriverSetup): Adapter {
+  return (connection, args, traced, original) => {
+    const [first, second, third] = args;
+    const query = (typeof first === "string" ? { sql: first } : first) as Command | undefined;
+    if (!query) return original.apply(connection, args);
+    const attributes = statementAttributes(setup, query.sql, query.values ?? second);
+    // A pool hands over a command that it has made, with the callback inside.
+    if (typeof second === "function" || typeof third === "function" || query.onResult) {
+      return setup.spans.withAttributes(attributes, () => traced.apply(connection, args));
+    }
+    const command = original.apply(connection, args);
+    if (command instanceof EventEmitter) traceCommand(setup, command, attributes);
+    return command;
+  };
+}
+
+function traceCommand(setup: DriverSetup, command: Command, attributes: object): void {
+  const span = setup.spans.start("mysql.query", { ...SYSTEM, ...attributes });
+  const onResult = command.onResult && boundToCaller(command.onResult);
+  if (onResult) {
+    command.onResult = function (...results) {
+      endSpan(span, results[0]);
+      return onResult.apply(this, results);
+    };
+  } else endWithStream(span, command);
+}
+
+export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
+  // Masking with nothing keeps the instrumentation from formatting every value into the statement.
+  const instrumentation = new MySQL2Instrumentation({
+    enabled: false,
+    maskStatement: true,
+    maskStatementHook: () => "",
+  });
+  isolate(instrumentation, setup.spans);
+  takeOverWrapping(instrumentation, { query: queryAdapter(setup), execute: queryAdapter(setup) });
+  applyPatch(instrumentation, module);
+
+  const { prototype } = module.exports;
+  const base = Object.getPrototypeOf(prototype);
+  const owner = "execute" in base ? base : prototype;
+  bindCallbacks(owner, "query", "execute", "prepare", "connect", "ping", "changeUser", "reset");
+  wrapBesideOtel(
+    owner,
+    "addCommand",
+    (original) =>
+      function (...args) {
+        const command = args[0] as Command | undefined;
+        if (command?.statement && command.sql === undefined && currentRequest()) {
+          traceCommand(
+            setup,
+            command,
+            statementAttributes(setup, command.statement.query, command.parameters),
+          );
+        }
+        return original.apply(this, args);
+      },
+  );
+}

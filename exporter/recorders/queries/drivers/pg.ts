@@ -1,0 +1,53 @@
+import { EventEmitter } from "node:events";
+import { PgInstrumentation } from "@opentelemetry/instrumentation-pg";
+import {
+  type Adapter,
+  applyPatch,
+  type DriverSetup,
+  isolate,
+  takeOverWrapping,
+} from "../../../tracing/standard-instrumentation";
+import { bindCallbacks, boundToCaller, type Method } from "../../../tracing/wrap-beside-otel";
+import { endWithStream, statementAttributes } from "./sql-spans";
+
+interface QueryConfig {
+  text?: string;
+  name?: string;
+  values?: unknown;
+  callback?: unknown;
+  submit?: unknown;
+  /** Where pg-query-stream keeps its statement. */
+  cursor?: QueryConfig;
+}
+
+function queryAdapter(setup: DriverSetup): Adapter {
+  return (client, args, traced, original) => {
+    const [first, second] = args;
+    const config = (typeof first === "string" ? { text: first } : first) as QueryConfig | undefined;
+    if (!config) return original.apply(client, args);
+    const { text, name, values } = config.cursor ?? config;
+    // A statement that was prepared earlier can be run by its name alone.
+    const attributes = statementAttributes(setup, text ?? (name && `EXECUTE ${name}`), values ?? second);
+    // The instrumentation looks for the callback in the last place only.
+    while (args.at(-1) === undefined) args.pop();
+    const hasCallback = typeof args.at(-1) === "function";
+    if (config instanceof EventEmitter && !hasCallback && !("callback" in config && config.callback)) {
+      endWithStream(setup.spans.start("pg.query", { "db.system.name": "postgresql", ...attributes }), config);
+      return original.apply(client, args);
+    }
+    if (!hasCallback && typeof config.callback === "function") {
+      // The instrumentation replaces the callback in place, and an app may use its config again.
+      const own = config.submit ? config : Object.create(config);
+      args[0] = Object.assign(own, { callback: boundToCaller(config.callback as Method) });
+    }
+    return setup.spans.withAttributes(attributes, () => traced.apply(client, args));
+  };
+}
+
+export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
+  const instrumentation = new PgInstrumentation({ enabled: false });
+  isolate(instrumentation, setup.spans);
+  takeOverWrapping(instrumentation, { query: queryAdapter(setup) });
+  applyPatch(instrumentation, module);
+  bindCallbacks(module.exports.prototype, "query", "connect");
+}

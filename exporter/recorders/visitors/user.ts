@@ -1,0 +1,15 @@
+import type { Config } from "../../../config/schema";
+import { asId, ID_HINT } from "../../../schema/visit-terms";
+import { guard, report } from "../../runtime/report";
+import type { RequestState } from "../../runtime/unit-of-work";
+
+/** The id from `identify()`, else from the config's function, else `""`. */
+export function userOf({ visitors: { user } }: Config, { facts, request }: RequestState): string {
+  if (facts.userId !== "" || !user || !request) return facts.userId;
+  const answer = guard(() => user(request));
+  if (!answer && answer !== 0 && answer !== 0n) return "";
+  const id = asId(answer);
+  if (id === undefined)
+    report(new Error(`"visitors.user": expected it to return ${ID_HINT}, and no promise`));
+  return id ?? "";
+}

@@ -1,0 +1,58 @@
+import type { RequestState } from "../../../runtime/unit-of-work";
+import { type Layer, templateOf } from "./express-layer";
+import { joinTemplates, noteRoute, type Params } from "./route";
+
+export interface LayerMatch {
+  layer: Layer;
+  /** What the layer was asked to match, and the start of it that it did match. */
+  path: string;
+  prefix: string;
+  params: Params | undefined;
+}
+
+interface Mount {
+  template: string;
+  params: Params;
+}
+
+const ROOT: Mount = { template: "", params: {} };
+
+/** One request's way through Express's routers. */
+export class Trail {
+  /** By `req.baseUrl`, which holds the real ids. Undefined where the template is not known. */
+  readonly #mounts = new Map<string, Mount | undefined>([["", ROOT]]);
+  #lastMiddleware: Layer | undefined;
+  #stepsSinceRoute = 0;
+
+  enter(state: RequestState, baseUrl: string, { layer, path, prefix, params }: LayerMatch): void {
+    if (!layer.route) {
+      this.#lastMiddleware = layer;
+      this.#stepsSinceRoute++;
+      if (prefix === "" || prefix === "/") return;
+    }
+    const outer = this.#mounts.get(baseUrl);
+    const own = templateOf(layer, path);
+    const place =
+      outer && own !== undefined
+        ? { template: joinTemplates(outer.template, own), params: { ...outer.params, ...params } }
+        : undefined;
+    if (layer.route) {
+      this.#stepsSinceRoute = 0;
+      const wasPassedOn = (): boolean => this.#stepsSinceRoute > 0;
+      noteRoute(state, { template: place?.template ?? "", params: place?.params, wasPassedOn });
+    } else {
+      if (place) place.template = place.template.replace(/\/$/, "");
+      this.#mounts.set(baseUrl + prefix.replace(/\/$/, ""), place);
+    }
+  }
+
+  /** A layer that is entered with an error is no sign that the route passed the request on. */
+  carryError(layer: Layer): void {
+    if (layer === this.#lastMiddleware) this.#stepsSinceRoute--;
+    this.#lastMiddleware = undefined;
+  }
+
+  leaveRouter(): void {
+    this.#stepsSinceRoute++;
+  }
+}

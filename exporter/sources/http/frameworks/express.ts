@@ -1,0 +1,136 @@
+// Express 4 and 5. Nothing here wraps a handler: outside production Express sends a thrown error's stack to
+// the client, and frames of ours would change that response. Instead, a router assigns `req.params` right
+// after a layer has matched, which tells whose match it was.
+import type { IncomingMessage } from "node:http";
+import { guard } from "../../../runtime/report";
+import { RequestState } from "../../../runtime/unit-of-work";
+import { wrapMethod } from "../../../runtime/wrap-method";
+import { type Layer, type Matched, rememberMount } from "./express-layer";
+import { type LayerMatch, Trail } from "./express-trail";
+import { timeViews } from "./express-views";
+
+const PARAMS = Symbol("reqhouse.params");
+
+interface Router {
+  stack: Layer[];
+}
+
+type Request = IncomingMessage & { app?: object; baseUrl?: string; params?: unknown; [PARAMS]?: unknown };
+
+const createTrail = (): Trail => new Trail();
+const hooked = new WeakSet<object>();
+let latestMatch: LayerMatch | undefined;
+
+function isNew(target: object): boolean {
+  return !hooked.has(target) && Boolean(hooked.add(target));
+}
+
+function isError(signal: unknown): boolean {
+  return Boolean(signal) && signal !== "route" && signal !== "router";
+}
+
+/** Undefined for a copy of the request, as batch endpoints make them. */
+function stateOf(request: unknown): RequestState | undefined {
+  const state = RequestState.of(request as object);
+  return state?.request === request ? state : undefined;
+}
+
+const watchedParams: PropertyDescriptor & ThisType<Request> = {
+  configurable: true,
+  enumerable: true,
+  get() {
+    return this[PARAMS];
+  },
+  set(params: unknown) {
+    this[PARAMS] = params;
+    const match = latestMatch;
+    const state = stateOf(this);
+    // A route that matches the path but not the method is skipped.
+    const wasChosen = !match?.layer.route || match.layer.route === (this as { route?: unknown }).route;
+    if (match && state && wasChosen) {
+      guard(() => state.slot(createTrail).enter(state, this.baseUrl ?? "", match));
+    }
+    latestMatch = undefined;
+  },
+};
+
+function hookLayers(prototype: object): void {
+  wrapMethod<Layer>(
+    prototype,
+    "match",
+    (match) =>
+      function (path) {
+        const result = match.call(this, path);
+        const found = result === true ? this : (result as Matched | false);
+        latestMatch = found
+          ? { layer: this, path: path as string, prefix: found.path ?? "", params: found.params }
+          : undefined;
+        return result;
+      },
+  );
+  wrapMethod<Layer>(
+    prototype,
+    "handleError" in prototype ? "handleError" : "handle_error",
+    (handleError) =>
+      function (...args) {
+        const state = stateOf(args[1]);
+        if (isError(args[0])) state?.noteThrown(args[0]);
+        state?.peek(createTrail)?.carryError(this);
+        return handleError.apply(this, args);
+      },
+  );
+}
+
+function watchRequest(router: Router, request: Request): void {
+  const [layer] = router.stack;
+  if (layer && isNew(Object.getPrototypeOf(layer))) hookLayers(Object.getPrototypeOf(layer));
+  if (request.app && isNew(request.app)) timeViews(request.app);
+  if (PARAMS in request) return;
+  request[PARAMS] = request.params;
+  Object.defineProperty(request, "params", watchedParams);
+}
+
+/** `router` is a router, or anything else that inherits or has the methods of one. */
+export function hookRouters(router: object | null): void {
+  if (!router) return;
+  if (!Object.hasOwn(router, "handle")) {
+    hookRouters(Object.getPrototypeOf(router));
+    return;
+  }
+  if (!isNew(router)) return;
+  wrapMethod<Router>(
+    router,
+    "use",
+    (use) =>
+      function (...args) {
+        const known = this.stack.length;
+        const result = use.apply(this, args);
+        for (const layer of this.stack.slice(known)) rememberMount(layer, args[0]);
+        return result;
+      },
+  );
+  wrapMethod<Router>(
+    router,
+    "handle",
+    (handle) =>
+      function (request, response, done) {
+        const state = stateOf(request);
+        if (!state || typeof done !== "function") return handle.call(this, request, response, done);
+        guard(() => watchRequest(this, request as Request));
+        return handle.call(this, request, response, function (this: unknown, ...args: unknown[]) {
+          if (isError(args[0])) state.noteThrown(args[0]);
+          else state.peek(createTrail)?.leaveRouter();
+          return done.apply(this, args);
+        });
+      },
+  );
+}
+
+/** Does nothing for a listener that is no Express app. */
+export function hookExpressApp(listener: object): void {
+  const app = listener as { handle?: unknown; lazyrouter?: unknown; _router?: Router; router?: Router };
+  if (!app.handle) return;
+  // In Express 4 it is an error to read `router`.
+  const router = app.lazyrouter ? app._router : app.router;
+  if (Array.isArray(router?.stack)) hookRouters(router);
+}

@@ -1,0 +1,119 @@
+// A Hono app keeps everything in private fields. Its router's `match` is the one method on the way that can be reached.
+import { realpathSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { currentRequest } from "../../../runtime/current";
+import { guard } from "../../../runtime/report";
+import type { RequestState } from "../../../runtime/unit-of-work";
+import { type Method, wrapMethod } from "../../../runtime/wrap-method";
+import { noteRoute, type Params } from "./route";
+
+interface Context {
+  req: { param(): Params };
+  error?: unknown;
+}
+
+type Next = () => Promise<void>;
+type Handler = ((context: Context, next: Next) => unknown) & { __COMPOSED_HANDLER?: Handler };
+type Registration = [Handler, { method: string; path: string }];
+type MatchResult = [[Registration, unknown][], unknown?];
+
+/** The router behind `new Hono()`, and that of hono/tiny. */
+const ROUTER_FILES = ["router/smart-router/router.js", "router/pattern-router/router.js"];
+
+const observed = new WeakMap<Registration, Registration>();
+/** Later matches within the request are the app's own `app.request()` calls. */
+const firstMatch = (): { context?: Context } => ({});
+
+/** Hono tells middleware by the `next` that it takes, but one that is bound to a method is a route's. */
+function isRoute([handler, { method }]: Registration): boolean {
+  let target = handler;
+  while (target.__COMPOSED_HANDLER) target = target.__COMPOSED_HANDLER;
+  return method !== "ALL" || target.length < 2;
+}
+
+function watchRoute(state: RequestState, registration: Registration, context: Context, next: Next): Next {
+  let wasPassedOn = false;
+  const template = registration[1].path;
+  noteRoute(state, { template, params: context.req.param(), wasPassedOn: () => wasPassedOn });
+  return () => {
+    wasPassedOn = true;
+    return next();
+  };
+}
+
+function observe(registration: Registration): Registration {
+  const [handler, route] = registration;
+  const observedHandler: Handler = (context, next) => {
+    const state = currentRequest();
+    const own = state?.peek(firstMatch);
+    if (own) own.context ??= context;
+    if (!state || own?.context !== context) return handler(context, next);
+    const watchedNext = isRoute(registration) && guard(() => watchRoute(state, registration, context, next));
+    const fail = (error: unknown): never => {
+      state.noteThrown(error);
+      throw error;
+    };
+    // A sub-app's own `onError` has caught its error already.
+    const succeed = (result: unknown): unknown => {
+      if (context.error) state.noteThrown(context.error);
+      return result;
+    };
+    try {
+      const result = handler(context, watchedNext || next);
+      return result instanceof Promise ? result.then(succeed, fail) : result;
+    } catch (error) {
+      return fail(error);
+    }
+  };
+  return [observedHandler, route];
+}
+
+function observeMatch(state: RequestState, [matches, ...rest]: MatchResult): MatchResult {
+  state.slot(firstMatch);
+  // Known before it runs, in case middleware answers first.
+  const route = matches.find(([registration]) => isRoute(registration))?.[0][1];
+  if (route) noteRoute(state, { template: route.path, params: undefined, wasPassedOn: () => false });
+  const observedMatches = matches.map(([registration, params]): [Registration, unknown] => {
+    const known = observed.get(registration) ?? observe(registration);
+    observed.set(registration, known);
+    return [known, params];
+  });
+  return [observedMatches, ...rest];
+}
+
+function watchMatch(match: Method<object>): Method<object> {
+  return function (...args) {
+    const wasOwn = Object.hasOwn(this, "match");
+    const result = match.apply(this, args) as MatchResult;
+    // On its first call the smart router puts the chosen router's method in its own place.
+    if (!wasOwn && Object.hasOwn(this, "match")) wrapMethod(this, "match", watchMatch);
+    const state = currentRequest();
+    return (state && !state.peek(firstMatch) && guard(() => observeMatch(state, result))) || result;
+  };
+}
+
+export function hookHonoRouter(exports: Record<string, { prototype: object } | undefined>): void {
+  const router = exports.SmartRouter ?? exports.PatternRouter;
+  if (router) wrapMethod(router.prototype, "match", watchMatch);
+}
+
+/** No hook sees an ES module load, but `require` of the same file gives the same classes. */
+export function hookImportedHono(): void {
+  const roots = new Set([() => dirname(realpathSync(process.argv[1] ?? "")), process.cwd].map(honoRoot));
+  for (const root of roots) {
+    try {
+      if (root) for (const file of ROUTER_FILES) hookHonoRouter(require(join(root, file)));
+    } catch {
+      // A version with other files, or a Node that cannot require an ES module: rows then have no route.
+    }
+  }
+}
+
+function honoRoot(appDir: () => string): string | undefined {
+  try {
+    // From dist/cjs/index.js to dist.
+    return join(require.resolve("hono", { paths: [appDir()] }), "../..");
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,84 @@
+// Koa and every build of its router chain their middleware with koa-compose, so that is the one place to look.
+import type { IncomingMessage } from "node:http";
+import { guard } from "../../../runtime/report";
+import { RequestState } from "../../../runtime/unit-of-work";
+import { joinTemplates, noteRoute, type Params } from "./route";
+
+interface RouterLayer {
+  path: string | RegExp;
+  /** Empty for the router's own middleware. */
+  methods: string[];
+  stack: unknown[];
+  paramNames: { name: string | number }[];
+}
+
+interface Context {
+  req?: IncomingMessage;
+  method: string;
+  params?: Params;
+  /** Set by the router: the layers that match the path, and the path of the one that runs. */
+  matched?: RouterLayer[];
+  _matchedRoute?: string | RegExp;
+  /** Set by koa-mount. */
+  mountPath?: string;
+}
+
+type Next = () => Promise<unknown>;
+type Middleware = (context: Context, next: Next) => unknown;
+type Compose = (middleware: Middleware[]) => Middleware;
+
+/** Gives the `next` for the middleware, which for a route's last handler notices being called. */
+function watchRoute(state: RequestState, context: Context, middleware: Middleware, next: Next): Next {
+  const routes = context.matched?.filter(({ methods }) => methods.includes(context.method)) ?? [];
+  const running = routes.find(
+    ({ path, stack }) => path === context._matchedRoute && stack.includes(middleware),
+  );
+  // The router's own middleware may answer before the route runs.
+  const route = running ?? (state.facts.route === "" ? routes[0] : undefined);
+  if (!route) return next;
+  let wasPassedOn = false;
+  const template = joinTemplates(context.mountPath ?? "", String(route.path));
+  // The context also holds the wildcards by which the router's middleware matched.
+  const params = Object.fromEntries(route.paramNames.map(({ name }) => [name, context.params?.[name]]));
+  noteRoute(state, { template, params, wasPassedOn: () => wasPassedOn });
+  if (running?.stack.at(-1) !== middleware) return next;
+  return () => {
+    wasPassedOn = true;
+    return next();
+  };
+}
+
+function observe(middleware: Middleware): Middleware {
+  return (context, next) => {
+    const state = RequestState.of(context?.req);
+    if (!state) return middleware(context, next);
+    const watchedNext =
+      (context.matched && guard(() => watchRoute(state, context, middleware, next))) || next;
+    // A promise derived from the middleware's own, so that a rejection nobody waits for stays unhandled.
+    const fail = (error: unknown): Promise<never> => {
+      state.noteThrown(error);
+      return Promise.reject(error);
+    };
+    try {
+      const result = middleware(context, watchedNext);
+      return result instanceof Promise ? result.catch(fail) : result;
+    } catch (error) {
+      return fail(error);
+    }
+  };
+}
+
+export function observedCompose(compose: Compose): Compose {
+  return (middleware) => {
+    let run = compose(middleware);
+    let observedCount = 0;
+    return (context, next) => {
+      // Koa's list is live: `use` still works after `listen`.
+      if (observedCount !== middleware.length) {
+        observedCount = middleware.length;
+        run = compose(middleware.map(observe));
+      }
+      return run(context, next);
+    };
+  };
+}

@@ -1,0 +1,36 @@
+// Nest's routes are its adapter's. Its errors never reach the adapter: they go to the exception filters.
+import { guard } from "../../../runtime/report";
+import { RequestState } from "../../../runtime/unit-of-work";
+import { wrapMethod } from "../../../runtime/wrap-method";
+
+interface ArgumentsHost {
+  getArgByIndex(index: number): { raw?: object } | undefined;
+}
+
+/** Nest answers a request without a route by throwing, which is no error of the app's. */
+function isUnmatched(error: unknown, { facts }: RequestState): boolean {
+  return (
+    error instanceof Error &&
+    error.name === "NotFoundException" &&
+    error.message.startsWith(`Cannot ${facts.method} /`)
+  );
+}
+
+function noteException(error: unknown, host: ArgumentsHost): void {
+  const request = host.getArgByIndex(0);
+  const state = RequestState.of(request?.raw ?? request);
+  // An error that the adapter caught first comes here again, in Nest's wrapping.
+  if (state && !state.thrown && !isUnmatched(error, state)) state.noteThrown(error);
+}
+
+export function hookExceptionsHandler(prototype: object): void {
+  wrapMethod(
+    prototype,
+    "next",
+    (next) =>
+      function (...args) {
+        guard(() => noteException(args[0], args[1] as ArgumentsHost));
+        return next.apply(this, args);
+      },
+  );
+}

@@ -1,0 +1,45 @@
+import type { ServerHttp2Stream } from "node:http2";
+import { runInRequest } from "../../../runtime/current";
+import type { RequestState } from "../../../runtime/unit-of-work";
+import { chunkBytes, tapChunks, wrapMethod } from "../../../runtime/wrap-method";
+import { declaredBytes, type Exchange } from "./exchange";
+
+/** Follows the stream, which lies under the compatibility API too. */
+export function followStream(state: RequestState, stream: ServerHttp2Stream, onOver: () => void): Exchange {
+  let requestBytes = 0;
+  let responseBytes = 0;
+  tapChunks(stream, ["push"], (chunk, encoding) => {
+    requestBytes += chunkBytes(chunk, encoding);
+  });
+  tapChunks(stream, ["write", "end"], (chunk, encoding) => {
+    if (stream.writable) responseBytes += chunkBytes(chunk, encoding);
+  });
+  wrapMethod(
+    stream,
+    "emit",
+    (emit) =>
+      function (...args) {
+        try {
+          return runInRequest(state, () => emit.apply(this, args));
+        } finally {
+          if (args[0] === "close") onOver();
+        }
+      },
+  );
+
+  return {
+    outcome() {
+      const header = (name: string): unknown =>
+        Object.entries(stream.sentHeaders ?? {}).find(([key]) => key.toLowerCase() === name)?.[1];
+      const isComplete = stream.headersSent && stream.closed && !stream.aborted && !stream.rstCode;
+      return {
+        status: stream.headersSent ? Number(header(":status")) : undefined,
+        isComplete,
+        responseType: String(header("content-type") ?? ""),
+        requestBytes,
+        // `respondWithFile` sends past the stream's methods.
+        responseBytes: responseBytes || (isComplete ? declaredBytes(header("content-length")) : 0),
+      };
+    },
+  };
+}

@@ -1,0 +1,131 @@
+// A request's facts from its server span, by the stable attribute names or the old ones.
+import type { IncomingHttpHeaders } from "node:http";
+import { type Attributes, SpanKind, SpanStatusCode } from "@opentelemetry/api";
+import type { Identity } from "../../../config/identity";
+import { toMilliseconds } from "../../recorders/spans/span-recorders";
+import { RequestFacts } from "../../runtime/facts";
+import { hostOf, methodOf, statusOf, textOf, userAgentOf } from "../../tracing/attributes";
+import type { ExportedSpan } from "../../tracing/ended-span";
+import { declaredBytes } from "../http/protocols/exchange";
+
+const REQUEST_HEADER = "http.request.header.";
+
+export function isRequestSpan({ kind, attributes }: ExportedSpan): boolean {
+  return kind === SpanKind.SERVER && methodOf(attributes as Attributes) !== "";
+}
+
+function identityOf(resource: Attributes, fallback: Identity): Identity {
+  return {
+    // An SDK that was given no name makes one up.
+    service: textOf(resource["service.name"]).replace(/^unknown_service(?::.*)?$/, "") || fallback.service,
+    release: textOf(resource["service.version"]) || fallback.release,
+    environment:
+      textOf(resource["deployment.environment.name"] ?? resource["deployment.environment"]) ||
+      fallback.environment,
+    hostname: textOf(resource["host.name"]) || fallback.hostname,
+  };
+}
+
+/** An SDK's spans share one resource, so only a change of it is read. */
+export function identityReader(fallback: Identity): (span: ExportedSpan) => Identity {
+  let latest = { resource: {}, identity: fallback };
+  return ({ resource: { attributes: resource } }) => {
+    if (resource !== latest.resource)
+      latest = { resource, identity: identityOf(resource as Attributes, fallback) };
+    return latest.identity;
+  };
+}
+
+export function routeOf({ attributes }: ExportedSpan): string {
+  return textOf(attributes["http.route"]);
+}
+
+function authorityOf(attributes: Attributes): string {
+  const host = hostOf(attributes, "net.host.name");
+  const port = textOf(attributes["server.port"]);
+  return textOf(attributes["http.host"]) || (host && port ? `${host}:${port}` : host);
+}
+
+function clientAddressOf(attributes: Attributes): string {
+  return textOf(attributes["client.address"] ?? attributes["http.client_ip"]);
+}
+
+function headersOf(attributes: Attributes, urlAuthority: string): IncomingHttpHeaders {
+  const headers: IncomingHttpHeaders = {
+    host: authorityOf(attributes) || urlAuthority,
+    "user-agent": userAgentOf(attributes),
+    // The instrumentation takes the client from this header unchecked; given back as a claim, `trustProxy` judges it.
+    "x-forwarded-for": clientAddressOf(attributes),
+  };
+  for (const key in attributes) {
+    if (!key.startsWith(REQUEST_HEADER)) continue;
+    headers[key.slice(REQUEST_HEADER.length).replaceAll("_", "-")] = [attributes[key]].flat().join(", ");
+  }
+  return headers;
+}
+
+function urlOf(attributes: Attributes): { scheme: string; authority: string; target: string } {
+  const url = textOf(attributes["url.full"] ?? attributes["http.url"]);
+  const parts = url === "" ? null : /^(\w+):\/\/(?:[^/?#@]*@)?([^/?#]*)([^#]*)/.exec(url);
+  return { scheme: parts?.[1] ?? "", authority: parts?.[2] ?? "", target: parts?.[3] ?? "" };
+}
+
+function targetOf(attributes: Attributes): string {
+  const path = textOf(attributes["url.path"]);
+  const sent = textOf(attributes["url.query"]);
+  const query = sent.startsWith("?") ? sent.slice(1) : sent;
+  return textOf(attributes["http.target"]) || (path && query ? `${path}?${query}` : path);
+}
+
+/** The same span always gives the same request id. */
+export function serverFacts(span: ExportedSpan, identity: Identity): RequestFacts {
+  const attributes = span.attributes as Attributes;
+  const { traceId, spanId } = span.spanContext();
+  const facts = new RequestFacts(
+    identity,
+    "live",
+    Math.floor(toMilliseconds(span.startTime)),
+    spanId.toLowerCase(),
+  );
+  const url = urlOf(attributes);
+
+  facts.traceId = traceId.toLowerCase();
+  facts.durationMs = Math.max(0, toMilliseconds(span.duration));
+  facts.method = methodOf(attributes);
+  facts.target = targetOf(attributes) || url.target || "/";
+  facts.scheme = textOf(attributes["url.scheme"] ?? attributes["http.scheme"]) || url.scheme;
+  facts.httpVersion = textOf(attributes["network.protocol.version"] ?? attributes["http.flavor"]);
+  facts.headers = headersOf(attributes, url.authority);
+  facts.peerAddress =
+    textOf(
+      attributes["network.peer.address"] ?? attributes["net.sock.peer.addr"] ?? attributes["net.peer.ip"],
+    ) || clientAddressOf(attributes);
+  facts.localPort = Number(textOf(attributes["network.local.port"] ?? attributes["net.host.port"])) || 0;
+  facts.route = routeOf(span);
+  facts.status = Number(statusOf(attributes)) || (span.status.code === SpanStatusCode.ERROR ? 500 : 0);
+  facts.userId = textOf(attributes["user.id"] ?? attributes["enduser.id"]);
+  facts.responseType = textOf(
+    attributes["http.response.header.content-type"] ?? attributes["http.response.header.content_type"],
+  );
+  facts.requestBytes = declaredBytes(requestSizeOf(attributes) || facts.header("content-length"));
+  facts.responseBytes = declaredBytes(responseSizeOf(attributes));
+  return facts;
+}
+
+function requestSizeOf(attributes: Attributes): string {
+  return textOf(
+    attributes["http.request.body.size"] ??
+      attributes["http.request_content_length"] ??
+      attributes["http.request_content_length_uncompressed"],
+  );
+}
+
+function responseSizeOf(attributes: Attributes): string {
+  return textOf(
+    attributes["http.response.body.size"] ??
+      attributes["http.response_content_length"] ??
+      attributes["http.response_content_length_uncompressed"] ??
+      attributes["http.response.header.content-length"] ??
+      attributes["http.response.header.content_length"],
+  );
+}

@@ -1,0 +1,54 @@
+// Takes the spans that an app without an SDK makes through the API, and steps aside when it registers one.
+import {
+  ProxyTracerProvider,
+  type Span,
+  type Tracer,
+  type TracerOptions,
+  type TracerProvider,
+} from "@opentelemetry/api";
+import { currentRequest } from "../runtime/current";
+import { watchModules } from "../runtime/module-hook";
+import { wrapMethod } from "../runtime/wrap-method";
+import { appRegistry } from "./app-sdk";
+
+type TracerName = [name: string, version?: string, options?: TracerOptions];
+
+/** Behaves as the API does when nothing is registered. */
+const noTracer = Object.assign(new ProxyTracerProvider(), { getDelegateTracer: () => undefined }).getTracer(
+  "",
+);
+
+/** The API keeps the first tracer that it is given, so this one chooses anew for each span. */
+function yieldingTracer(fallback: Tracer, name: TracerName): Tracer {
+  const choose = (): Tracer => {
+    const { trace, propagation } = appRegistry();
+    if (trace) return trace.getTracer(...name);
+    // A propagator would put the ids of our spans into the app's outgoing headers.
+    return currentRequest() && !propagation ? fallback : noTracer;
+  };
+  return {
+    startSpan: (...args): Span => choose().startSpan(...args),
+    startActiveSpan(...args: unknown[]) {
+      const tracer = choose();
+      return Reflect.apply(tracer.startActiveSpan, tracer, args);
+    },
+  };
+}
+
+/** To code that asks whether a provider is registered, the answer stays no. */
+export function offerFallbackProvider(provider: TracerProvider): void {
+  watchModules(
+    /\/@opentelemetry\/api\/(build\/src|dist)\/trace\/ProxyTracerProvider\.c?js$/,
+    ({ exports }) => {
+      wrapMethod(
+        exports.ProxyTracerProvider.prototype,
+        "getDelegateTracer",
+        (getDelegateTracer) =>
+          function (...args) {
+            const name = args as TracerName;
+            return getDelegateTracer.apply(this, name) ?? yieldingTracer(provider.getTracer(...name), name);
+          },
+      );
+    },
+  );
+}

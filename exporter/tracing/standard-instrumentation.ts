@@ -1,0 +1,82 @@
+// Applies a standard instrumentation to modules as we find them. Its own require hook would miss
+// those that loaded before the first server listened, and those that ES modules import.
+import { readFileSync } from "node:fs";
+import { type Context, context, createNoopMeter, ROOT_CONTEXT } from "@opentelemetry/api";
+import type { InstrumentationBase } from "@opentelemetry/instrumentation";
+import { satisfies } from "@opentelemetry/instrumentation/build/src/semver";
+import { currentRequest } from "../runtime/current";
+import type { ClientSpans } from "./driver-spans";
+import { type Method, wrapBesideOtel } from "./wrap-beside-otel";
+
+/** Chooses between the instrumented method and the library's own, for a call inside a request. */
+export type Adapter = (self: unknown, args: unknown[], traced: Method, original: Method) => unknown;
+
+export interface DriverSetup {
+  spans: ClientSpans;
+  /** Whether the parameters of statements are wanted. */
+  values: boolean;
+}
+
+export const traceAlways: Adapter = (self, args, traced) => traced.apply(self, args);
+
+/** Keeps its spans and metrics out of the app's own OpenTelemetry. */
+export function isolate(instrumentation: InstrumentationBase, spans: ClientSpans): void {
+  instrumentation.setTracerProvider(spans);
+  instrumentation.setMeterProvider({ getMeter: createNoopMeter });
+}
+
+/** Lets the instrumentation wrap only the named methods, and remove no one's wrapper. */
+export function takeOverWrapping(instrumentation: object, adapters: Record<string, Adapter>): void {
+  Object.assign(instrumentation, {
+    _unwrap: () => undefined,
+    _wrap: (target: Record<string, Method>, name: string | number, wrapper: (original: Method) => Method) => {
+      const adapter = adapters[name];
+      if (adapter) wrapBesideOtel(target, String(name), (original) => inRequests(adapter, wrapper, original));
+      // Instrumentations wrap the callback of each call in the same way.
+      else if (typeof name === "number" || name === "onResult")
+        target[name] = wrapper(target[name] as Method);
+    },
+  });
+}
+
+export function inRequests(
+  adapter: Adapter,
+  wrapper: (original: Method) => Method,
+  original: Method,
+): Method {
+  let appContext: Context = ROOT_CONTEXT;
+  // An instrumentation may activate its span, which must not become the parent of the app's own spans.
+  const traced = wrapper(function (...args) {
+    return context.with(appContext, original, this, ...args);
+  });
+  return function (...args) {
+    if (!currentRequest()) return original.apply(this, args);
+    appContext = context.active();
+    try {
+      return adapter(this, args, traced, original);
+    } finally {
+      appContext = ROOT_CONTEXT;
+    }
+  };
+}
+
+/** Applies the instrumentation's patch for this file, or for the package if it is its main file. */
+export function applyPatch(
+  instrumentation: InstrumentationBase,
+  module: NodeJS.Module,
+  asMain = false,
+): void {
+  const path = module.filename.replaceAll("\\", "/");
+  const [, root, name, file] = /^(.*\/node_modules\/((?:@[^/]+\/)?[^/]+))(\/.*)$/.exec(path) ?? [];
+  const { version } = JSON.parse(readFileSync(`${root}/package.json`, "utf8"));
+  const supports = ({ supportedVersions }: { supportedVersions: string[] }): boolean =>
+    supportedVersions.some((range) => satisfies(version, range, { includePrerelease: true }));
+  const definition = instrumentation
+    .getModuleDefinitions()
+    .find((each) => each.name === name && supports(each));
+  if (!definition) throw new Error(`${name} ${version} is not supported, so its use is not recorded`);
+  const isThisFile = (each: { name: string }): boolean =>
+    each.name.replaceAll("\\", "/") === `${name}${file}`;
+  const patcher = asMain ? definition : definition.files.find((each) => isThisFile(each) && supports(each));
+  patcher?.patch?.(module.exports, version);
+}

@@ -1,0 +1,55 @@
+// Wrapping a library's methods next to an app's own OpenTelemetry instrumentation of it.
+import { runInRequest, shared } from "../runtime/current";
+import { type Method as MethodOf, wrapMethod } from "../runtime/wrap-method";
+
+export type Method = MethodOf<unknown>;
+
+type Marked = Method & { __wrapped?: boolean; __original?: Method; __unwrap?: () => void };
+
+const ownWrappers = new WeakSet<Method>();
+
+/**
+ * OpenTelemetry removes whichever wrapper carries its marks before it adds its own. Ours carries none,
+ * unless it covers a marked one: then it removes that one from underneath, and stays.
+ */
+export function wrapBesideOtel(target: object, name: string, wrap: (original: Method) => Method): void {
+  if (!(name in target)) return;
+  wrapMethod(target, name, (covered: Marked) => {
+    let inner = covered;
+    const wrapper: Marked = wrap(function (...args) {
+      return inner.apply(this, args);
+    });
+    ownWrappers.add(wrapper);
+    const { __wrapped, __original } = covered;
+    if (!__wrapped || !__original) return wrapper;
+    const __unwrap = (): void => {
+      if (ownWrappers.has(covered)) covered.__unwrap?.();
+      else inner = __original;
+      wrapper.__wrapped = false;
+    };
+    return Object.assign(wrapper, { __wrapped, __original, __unwrap });
+  });
+}
+
+/** A connection runs callbacks as the request that opened it, and a pool as the one that gave it back. */
+export function boundToCaller(callback: Method): Method {
+  const state = shared.storage.getStore();
+  return function (...args) {
+    return runInRequest(state, () => callback.apply(this, args));
+  };
+}
+
+/** Makes the methods run a callback, given as any argument, in the request that called them. */
+export function bindCallbacks(target: object, ...names: string[]): void {
+  for (const name of names) {
+    wrapBesideOtel(
+      target,
+      name,
+      (original) =>
+        function (...args) {
+          const bound = args.map((arg) => (typeof arg === "function" ? boundToCaller(arg as Method) : arg));
+          return original.apply(this, bound);
+        },
+    );
+  }
+}

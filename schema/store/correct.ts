@@ -1,0 +1,71 @@
+// A correction is a tombstone of the old row, which the rollups subtract, and the new row if there is one.
+// Both go in one insert, so raw rows and rollups change together or not at all.
+import { Readable } from "node:stream";
+import type { RequestRow } from "../tables";
+import { exclusiveToken } from "./lock";
+import { INSERT_SETTINGS, type Store } from "./store";
+import { type RowKey, withKeys } from "./stored-rows";
+
+type WideColumn = "timestamp" | "nonce" | "visitor" | `${string}_us` | `${string}_bytes`;
+
+/** A row as JSON carries it: the time and the 64-bit integers are text. */
+export type StoredRow = {
+  [Column in keyof RequestRow]: Column extends WideColumn ? string : RequestRow[Column];
+} & { revision: number };
+
+/** The columns to change, "remove", or undefined to leave the row as it is. */
+export type Correction = Partial<StoredRow> | "remove" | undefined;
+
+async function readWholeRows(store: Store, keys: readonly RowKey[]): Promise<StoredRow[]> {
+  const { writer } = await store.server();
+  const result = await writer.query({
+    // A tombstone of an expired row could be dropped before the row itself, which would then be subtracted again.
+    // foreign_trace holds bytes, which JSON would not carry back.
+    query: `SELECT * REPLACE (hex(foreign_trace) AS foreign_trace) FROM request_rows FINAL
+      WHERE ${withKeys(keys)} AND expires_at > now() ORDER BY timestamp, nonce`,
+    format: "JSONEachRow",
+    clickhouse_settings: { output_format_json_quote_64bit_integers: 1, date_time_output_format: "simple" },
+  });
+  return result.json<StoredRow>();
+}
+
+/** JSON text in which the hex digits of `foreign_trace` are bytes again; ClickHouse takes any byte in a string. */
+function encodeRow({ foreign_trace, ...row }: StoredRow & { deleted: number }): Buffer {
+  const trace = JSON.stringify(Buffer.from(foreign_trace, "hex").toString("latin1"));
+  return Buffer.concat([
+    Buffer.from(`{"foreign_trace":${trace},`, "latin1"),
+    Buffer.from(`${JSON.stringify(row).slice(1)}\n`),
+  ]);
+}
+
+/** Decides on the rows as they are now. Call it within `exclusively`. */
+export async function correctRows(
+  store: Store,
+  keys: readonly RowKey[],
+  decide: (row: StoredRow) => Correction,
+): Promise<void> {
+  const lines: Buffer[] = [];
+  for (const row of await readWholeRows(store, keys)) {
+    const correction = decide(row);
+    if (!correction) continue;
+    lines.push(encodeRow({ ...row, revision: row.revision + 1, deleted: 1 }));
+    if (correction !== "remove")
+      lines.push(encodeRow({ ...row, ...correction, revision: row.revision + 2, deleted: 0 }));
+  }
+  if (lines.length === 0) return;
+  const body = Buffer.concat(lines);
+  const { writer } = await store.server();
+  const { stream } = await writer.exec({
+    query: "INSERT INTO request_rows FORMAT JSONEachRow",
+    values: Readable.from([body], { objectMode: false }),
+    clickhouse_settings: {
+      ...INSERT_SETTINGS,
+      insert_deduplication_token: exclusiveToken(body),
+      // Otherwise the body may be split into blocks, and a cut connection would leave only some of them.
+      input_format_parallel_parsing: 0,
+      min_insert_block_size_bytes: "0",
+      wait_end_of_query: 1,
+    },
+  });
+  await stream.toArray();
+}

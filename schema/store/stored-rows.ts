@@ -1,0 +1,65 @@
+// Reads stored requests in slices of bounded size.
+
+import type { RequestRow } from "../tables";
+import type { Store } from "./store";
+
+/** So many nonces still fit into a statement of the size that ClickHouse accepts by default, 256 KiB. */
+export const SLICE_ROWS = 10_000;
+
+export type RowKey = Pick<RequestRow, "timestamp" | "nonce">;
+
+/** Selects a key as `RowKey` has it. The columns' own names would shadow them in the rest of the query. */
+export const KEY_COLUMNS =
+  "toFloat64(toUnixTimestamp64Milli(timestamp)) AS key_ms, lower(leftPad(hex(nonce), 16, '0')) AS key_nonce";
+
+export interface SelectedKey {
+  key_ms: number;
+  key_nonce: string;
+}
+
+export function keyOf({ key_ms, key_nonce }: SelectedKey): RowKey {
+  return { timestamp: key_ms, nonce: key_nonce };
+}
+
+function instant(epochMs: number): string {
+  return `fromUnixTimestamp64Milli(toInt64(${epochMs}), 'UTC')`;
+}
+
+export function atTime(epochMs: number): string {
+  return `timestamp = ${instant(epochMs)}`;
+}
+
+/** A condition for up to `SLICE_ROWS` requests. A nonce alone is as good as unique; the range is for the index. */
+export function withKeys(keys: readonly RowKey[]): string {
+  const times = keys.map(({ timestamp }) => timestamp);
+  const range = `timestamp BETWEEN ${instant(Math.min(...times))} AND ${instant(Math.max(...times))}`;
+  // One text is parsed many times faster than thousands of numbers.
+  const digits = `arrayJoin(splitByChar(',', '${keys.map(({ nonce }) => nonce)}'))`;
+  return `${range} AND nonce IN (SELECT reinterpretAsUInt64(reverse(unhex(${digits}))))`;
+}
+
+/** The requests that the view `requests` would show, oldest first. Rows that arrive behind the cursor are passed over. */
+export async function* scanRequests<Row>(
+  store: Store,
+  columns: readonly string[],
+  condition: string,
+): AsyncGenerator<(Row & SelectedKey)[]> {
+  for (let after = "1"; ; ) {
+    const rows = await store.select<Row & SelectedKey>(
+      `SELECT ${[KEY_COLUMNS, ...columns].join(", ")} FROM request_rows FINAL
+      WHERE (${condition}) AND ${after} AND expires_at > now() ORDER BY timestamp, nonce LIMIT ${SLICE_ROWS}`,
+    );
+    const last = rows.at(-1);
+    if (last) yield rows;
+    if (!last || rows.length < SLICE_ROWS) return;
+    const time = instant(last.key_ms);
+    after = `timestamp >= ${time} AND (timestamp > ${time} OR nonce > 0x${last.key_nonce})`;
+  }
+}
+
+export async function countRows(store: Store, from: string, condition: string): Promise<number> {
+  const [row] = await store.select<{ rows: number | string }>(
+    `SELECT count() AS rows FROM ${from} WHERE ${condition}`,
+  );
+  return Number(row?.rows);
+}
