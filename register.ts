@@ -9,6 +9,6 @@ if (!isDisabled()) {
       mountInspector,
     }: typeof import("./dashboards/inspector/mount") = require("./dashboards/inspector/mount");
     const intercept = mountInspector(config, report);
-    return intercept ? [{ intercept }] : [];
+    return intercept && { intercept };
   });
 }

@@ -1,6 +1,7 @@
 import { UsageError } from "../config/errors";
 import type { Config } from "../config/schema";
-import { drainDisk } from "../exporter/deliver/send/drain";
+import { type Duties, Sender } from "../exporter/deliver/send/sender";
+import { Spool } from "../exporter/deliver/spool/spool";
 import { holdingProcess } from "../schema/engine/connection";
 import { Store } from "../schema/store/store";
 import { say } from "./output";
@@ -26,4 +27,16 @@ export async function catchUp(config: Config, store: Store): Promise<void> {
   await drainDisk(config, store).catch((error: unknown) => {
     say(`reqhouse: some requests are still in the spool: ${store.connection.explain(error)}`);
   });
+}
+
+/** Delivers what waits in the spools, and resolves with the number of requests. Rejects if it cannot. */
+export async function drainSpools(config: Config, store: Store, duties: Duties): Promise<number> {
+  const draining = { ...config, redis: { ...config.redis, drain: true } };
+  const sender = new Sender(draining, new Spool(config), { ...duties, commandStore: store });
+  return sender.sendAll().finally(() => sender.disconnect());
+}
+
+/** What ended apps have left. Redis is left to its own consumers. */
+export function drainDisk(config: Config, store: Store): Promise<number> {
+  return drainSpools({ ...config, redisUrl: undefined }, store, {});
 }

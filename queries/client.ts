@@ -3,7 +3,7 @@ import { loadConfig } from "../config/load";
 import { DURATION_HINT, parseDuration } from "../config/units";
 import { holdingProcess } from "../schema/engine/connection";
 import { Store } from "../schema/store/store";
-import type { ClientOptions, ReqhouseClient } from "./api";
+import type { ClientOptions, ReqhouseClient } from "./client-types";
 import { countRequests, findRequests } from "./requests/find-requests";
 import { Catalog } from "./saved/catalog";
 import type { QueryInput } from "./saved/parameters";

@@ -21,7 +21,6 @@ export type VisitorKind = (typeof VISITOR_KINDS)[number];
 
 /** Every row starts with these 16 bytes, so that delivery can identify it without decoding it. */
 const key = { timestamp: time, nonce: hex64 };
-export const KEY_LAYOUT = { timestamp: 0, nonce: 8, end: 16 } as const;
 
 /** `visitor` is a plain digest until delivery applies the database's key. */
 const visitor = { visitor: hex64, visitor_kind: enum8(VISITOR_KINDS) };

@@ -9,6 +9,13 @@ export type Id = string | number | bigint;
 /** An IP address, or a typed id such as `{ type: "user", id: 7 }`. */
 export type VisitBy = string | { type: string; id: Id };
 
+export interface VisitOptions {
+  /** Who visits, in place of the current request's user or visitor. With it, no request is needed. */
+  by?: VisitBy | undefined;
+  /** Stored with the visit, as text. */
+  fields?: Record<string, unknown> | undefined;
+}
+
 export interface TypedId {
   type: string;
   id: string;

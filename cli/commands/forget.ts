@@ -2,14 +2,14 @@ import { Command } from "commander";
 import { UsageError } from "../../config/errors";
 import { loadConfig } from "../../config/load";
 import type { Config } from "../../config/schema";
-import { drainSpools } from "../../exporter/deliver/send/drain";
 import { canonicalAddress } from "../../exporter/map/client-address";
 import { maskAddress } from "../../exporter/map/visitor";
+import { createIngest } from "../../exporter/sources/start-up";
 import { forget } from "../../exporter/upkeep/forget";
 import type { Subject } from "../../exporter/upkeep/subject";
 import { type Format, formatOption, printRows, say } from "../output";
 import { withProgress } from "../upkeep-command";
-import { withStore } from "../with-store";
+import { drainSpools, withStore } from "../with-store";
 
 function checked({ kind, id }: Subject): Subject {
   // An empty value would match everyone who has none.
@@ -51,7 +51,7 @@ export function forgetCommand(): Command {
       const config = loadConfig();
       const findings = await withStore(config, async (store) => {
         // What waits in a spool would otherwise arrive after the erasure.
-        await drainSpools(config, store);
+        await drainSpools(config, store, { refill: createIngest(config).duties.refill });
         return withProgress(!yes, (run) => forget(store, subject, run));
       });
       printRows([findings], format);

@@ -6,9 +6,10 @@ import { loadConfig } from "../../config/load";
 import type { Config } from "../../config/schema";
 import { DURATION_HINT, parseDuration } from "../../config/units";
 import type { DurationUnit } from "../../exporter/sources/access-logs/formats/logged-request";
-import { Importer, type ImportSettings, type Tally } from "../../exporter/sources/access-logs/importer";
+import { Importer, type ImportSettings, type LineCounts } from "../../exporter/sources/access-logs/importer";
 import { settleLifetime } from "../../exporter/sources/access-logs/lifetime";
 import { LogReader, type LogSource } from "../../exporter/sources/access-logs/log-reader";
+import { createIngest } from "../../exporter/sources/start-up";
 import type { Row } from "../../queries/reader";
 import type { Store } from "../../schema/store/store";
 import { type Format, formatOption, printRows, say } from "../output";
@@ -87,7 +88,7 @@ function settingsOf(config: Config, store: Store, options: Options, notes: strin
   };
 }
 
-function explain({ name, unreadable, problems }: LogReader, { tooOld, unitAssumed }: Tally): void {
+function explain({ name, unreadable, problems }: LogReader, { tooOld, unitAssumed }: LineCounts): void {
   if (unreadable > 0) say(`${name}: ${unreadable} unreadable ${unreadable === 1 ? "line" : "lines"}`);
   for (const { line, reason } of problems) say(`  line ${line}: ${reason}`);
   if (unreadable > problems.length) say(`  and ${unreadable - problems.length} more`);
@@ -101,15 +102,15 @@ function explain({ name, unreadable, problems }: LogReader, { tooOld, unitAssume
   }
 }
 
-function summaryOf(reader: LogReader, tally: Tally): Row {
+function summaryOf(reader: LogReader, counts: LineCounts): Row {
   return {
     file: reader.name,
     format: reader.first?.format ?? "",
     lines: reader.lineCount,
-    imported: tally.imported,
-    already_imported: tally.alreadyImported,
-    ignored: tally.ignored,
-    too_old: tally.tooOld,
+    imported: counts.imported,
+    already_imported: counts.alreadyImported,
+    ignored: counts.ignored,
+    too_old: counts.tooOld,
     unreadable: reader.unreadable,
   };
 }
@@ -125,12 +126,12 @@ async function importLogs(files: string[], options: Options): Promise<void> {
     for (const reader of readers) await reader.open();
     readers.sort((a, b) => (a.first?.timestamp ?? 0) - (b.first?.timestamp ?? 0));
     await withStore(config, async (store) => {
-      const importer = new Importer(config, store, settingsOf(config, store, options, notes));
+      const importer = new Importer(createIngest(config), store, settingsOf(config, store, options, notes));
       for (const reader of readers) {
-        const tally = await importer.importFile(reader);
+        const counts = await importer.importFile(reader);
         progress.clear();
-        explain(reader, tally);
-        summary.push(summaryOf(reader, tally));
+        explain(reader, counts);
+        summary.push(summaryOf(reader, counts));
       }
       importer.close();
     });

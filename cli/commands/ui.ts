@@ -9,10 +9,9 @@ import {
   type ServeOptions,
   serveInspector,
 } from "../../dashboards/inspector/serve";
-import { drainDisk } from "../../exporter/deliver/send/drain";
 import { Store } from "../../schema/store/store";
 import { say } from "../output";
-import { catchUp } from "../with-store";
+import { catchUp, drainDisk } from "../with-store";
 
 /** A store that hangs, or a long spool, delays the start no more than this. */
 const CATCH_UP_WAIT_MS = 10_000;

@@ -1,12 +1,11 @@
 import { Command } from "commander";
 import { UsageError } from "../../config/errors";
-import { resolveIdentity } from "../../config/identity";
 import { loadConfig } from "../../config/load";
 import { SEAL_INTERVAL_MS } from "../../exporter/deliver/batch/batcher";
-import { Pipeline } from "../../exporter/deliver/send/pipeline";
+import { Sender } from "../../exporter/deliver/send/sender";
 import { Spool } from "../../exporter/deliver/spool/spool";
-import { createMapper } from "../../exporter/map/mapper";
 import { guard, setErrorHandler } from "../../exporter/runtime/report";
+import { createIngest } from "../../exporter/sources/start-up";
 import { say } from "../output";
 
 export function workerCommand(): Command {
@@ -16,13 +15,13 @@ export function workerCommand(): Command {
       const config = loadConfig();
       if (!config.redisUrl) throw new UsageError("a worker drains Redis: set REQHOUSE_REDIS_URL");
       setErrorHandler(config.onError);
-      const duties = { service: resolveIdentity(config).service, mapper: () => createMapper(config) };
-      const pipeline = new Pipeline(
+      const { duties } = createIngest(config);
+      const sender = new Sender(
         { ...config, redis: { ...config.redis, drain: true } },
         new Spool(config),
         duties,
       );
-      setInterval(() => guard(() => pipeline.poke()), SEAL_INTERVAL_MS);
+      setInterval(() => guard(() => sender.poke()), SEAL_INTERVAL_MS);
       // It may end at any moment: another worker claims the entry that it held, which then counts once.
       for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => process.exit(0));
       say(`Delivering from Redis at ${new URL(config.redisUrl).host} as service ${duties.service}.`);

@@ -31,6 +31,8 @@ export const spanRecorderKeys = {
     true,
   ),
   cache: v.optional(switchable(commonKeys), true),
+  /** All other spans that are made during a request. */
+  spans: v.optional(switchable(commonKeys), true),
   calls: v.optional(switchable({ ...commonKeys, ignore: v.optional(list(filter), []) }), true),
 };
 

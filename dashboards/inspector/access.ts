@@ -77,3 +77,9 @@ export function refuse(response: ServerResponse, { status, text, headers }: Refu
   }
   response.end(`${text}\n`);
 }
+
+export interface InspectorOptions extends Access {
+  /** The path that all pages lie under, or `""`. */
+  base: string;
+  report(error: unknown): void;
+}

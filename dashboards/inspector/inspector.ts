@@ -1,13 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Config } from "../../config/schema";
-import { type Access, NOT_FOUND, refusalOf, refuse } from "./access";
+import { type InspectorOptions, NOT_FOUND, refusalOf, refuse } from "./access";
 import type { Site } from "./site";
-
-export interface InspectorOptions extends Access {
-  /** The path that all pages lie under, or `""`. */
-  base: string;
-  report(error: unknown): void;
-}
 
 interface Inspector {
   /** Never throws. */

@@ -16,6 +16,7 @@ export const BUILT_IN_RECORDERS = new Map<string, RecorderLook>([
   ["call", { title: "Outgoing calls", path: "/calls", icon: "call" }],
   ["view", { title: "Views", path: entriesPath("view"), icon: "view" }],
   ["measure", { title: "Measures", path: entriesPath("measure"), icon: "measure" }],
+  ["span", { title: "Spans", path: entriesPath("span"), icon: "span" }],
 ]);
 
 /** The page that lists entries of any kind. */

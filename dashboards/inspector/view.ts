@@ -1,5 +1,4 @@
 // One page view. All of its state is in the URL, so this reads it from there and writes it into links.
-
 import { createContext, useContext } from "hono/jsx";
 import { UsageError } from "../../config/errors";
 import { MAX_PAGE_SIZE } from "../../config/sections/inspector";

@@ -1,68 +1,51 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { ensureDataDir } from "../../config/data-dir";
-import type { Identity } from "../../config/identity";
 import { allQuotas } from "../../config/quota-rules";
 import type { Config } from "../../config/schema";
-import type { Store } from "../../schema/store/store";
-import { createMapper } from "../map/mapper";
 import { inBackground, onlyCallsKeepProcessAlive } from "../runtime/background";
-import { watchProcessEnd } from "../runtime/process-end";
 import { guard } from "../runtime/report";
-import type { RequestEvent } from "../runtime/rows";
+import type { Rows } from "../runtime/rows";
+import type { Origin } from "./batch/batch-format";
 import { Batcher, SEAL_INTERVAL_MS } from "./batch/batcher";
 import { startCourier } from "./exit/start-courier";
 import { isRateQuota } from "./quotas/allowances";
 import { QuotaGate } from "./quotas/gate";
-import type { Pipeline } from "./send/pipeline";
+import type { Duties, Sender } from "./send/sender";
 import { Spool } from "./spool/spool";
 
 const FLUSH_TIMEOUT_MS = 10_000;
 const FLUSH_RETRY_MS = 250;
 
-/** Takes mapped events to ClickHouse. */
+/** Takes this process's rows to its spool, and keeps a Sender at work on that. */
 export class Delivery {
   readonly #config: Config;
-  readonly #identity: Identity;
+  readonly #duties: Duties;
   readonly #spool: Spool;
   readonly #batcher: Batcher;
   readonly #gate: QuotaGate | undefined;
-  readonly #finishers: (() => void)[] = [];
   readonly #timer: NodeJS.Timeout;
-  readonly #stopWatching: () => void;
-  #store: Store | undefined;
-  #pipeline: Pipeline | undefined;
+  #sender: Sender | undefined;
 
-  constructor(config: Config, identity: Identity) {
+  constructor(config: Config, origin: Origin, duties: Duties) {
     this.#config = config;
-    this.#identity = identity;
+    this.#duties = duties;
     this.#spool = new Spool(config);
-    this.#batcher = new Batcher(this.#spool, identity, (bytes) =>
-      inBackground(() => this.#pipeline?.noteFullBatch(bytes)),
+    this.#batcher = new Batcher(this.#spool, origin, (bytes) =>
+      inBackground(() => this.#sender?.noteFullBatch(bytes)),
     );
     this.#gate = allQuotas(config.quotas).some(isRateQuota) ? new QuotaGate(config) : undefined;
     const tick = (): void => void guard(() => inBackground(() => this.#tick()));
     this.#timer = inBackground(() => setInterval(tick, SEAL_INTERVAL_MS).unref());
-    this.#stopWatching = watchProcessEnd({
-      onSignal: () => this.#batcher.seal(),
-      onEnd: () => this.#end(false),
-    });
-  }
-
-  /** For reading. Sending has a store of its own, whose connections it drops when they hang. */
-  get store(): Store {
-    const { Store }: typeof import("../../schema/store/store") = require("../../schema/store/store");
-    this.#store ??= new Store(this.#config);
-    return this.#store;
   }
 
   /** Never throws and never waits. */
-  record(event: RequestEvent): void {
-    const { request, events, visits } = event;
-    if (!request || !this.#gate) this.#batcher.add(event);
+  add(rows: Rows): void {
+    const { request, events, visits } = rows;
+    if (!request || !this.#gate) this.#batcher.add(rows);
     else {
       this.#gate.pass(request, (isWithinQuota) => {
         if (!isWithinQuota) this.#batcher.countOverQuota(request);
-        this.#batcher.add(isWithinQuota ? event : { events, visits });
+        this.#batcher.add(isWithinQuota ? rows : { events, visits });
       });
     }
   }
@@ -72,9 +55,9 @@ export class Delivery {
     this.#batcher.countLoss(reason, requests);
   }
 
-  /** `finish` runs synchronously when the process is about to end, before the last batch is saved. */
-  beforeProcessEnd(finish: () => void): void {
-    this.#finishers.push(finish);
+  /** Puts the rows so far into the spool. */
+  seal(): void {
+    this.#batcher.seal();
   }
 
   /**
@@ -86,13 +69,13 @@ export class Delivery {
     const send = async (): Promise<boolean> => {
       await this.#gate?.settle();
       this.#batcher.seal();
-      const pipeline = this.#loadPipeline();
-      while (!pipeline.lacksEngine) {
+      const sender = this.#loadSender();
+      while (!sender.lacksEngine) {
         try {
-          await pipeline.flush();
+          await sender.flush();
           return true;
         } catch {
-          // The pipeline has reported it.
+          // The sender has reported it.
           await sleep(FLUSH_RETRY_MS, undefined, done);
         }
       }
@@ -105,44 +88,39 @@ export class Delivery {
   async close(): Promise<void> {
     const isFlushed = await this.flush();
     clearInterval(this.#timer);
-    this.#stopWatching();
-    guard(() => this.#end(isFlushed));
+    guard(() => this.end(isFlushed));
     this.#gate?.close();
-    this.#pipeline?.disconnect();
-    await this.#store?.close();
+    this.#sender?.disconnect();
+  }
+
+  /** For the end of the process: saves what is left, and leaves it to a courier. */
+  end(isFlushed = false): void {
+    this.#gate?.release();
+    this.#batcher.seal();
+    const task = { config: this.#config, service: this.#duties.service };
+    const temporaryDir = this.#spool.evacuate();
+    const { dir, redisUrl, redis, retention, quotas } = this.#config;
+    if (this.#sender?.lacksEngine && !redisUrl) return;
+    const mayHaveDuties = !isFlushed && Boolean(retention ?? quotas ?? (redisUrl && redis.drain));
+    if (temporaryDir) startCourier({ ...task, temporaryDir });
+    else if (mayHaveDuties || this.#spool.sealTimes().length > 0) {
+      // A courier leaves when it finds no directory, and an app that ends early has made none.
+      if (!this.#sender) ensureDataDir(dir, "spool");
+      startCourier(task);
+    }
   }
 
   #tick(): void {
     this.#batcher.seal();
-    const pipeline = this.#loadPipeline();
-    if (pipeline.isBusy && onlyCallsKeepProcessAlive()) pipeline.disconnect();
-    else pipeline.poke();
-  }
-
-  #end(isFlushed: boolean): void {
-    for (const finish of this.#finishers) guard(finish);
-    this.#gate?.release();
-    this.#batcher.seal();
-    const errand = { config: this.#config, service: this.#identity.service };
-    const temporaryDir = this.#spool.evacuate();
-    const { dir, redisUrl, redis, retention, quotas } = this.#config;
-    if (this.#pipeline?.lacksEngine && !redisUrl) return;
-    const mayHaveDuties = !isFlushed && Boolean(retention ?? quotas ?? (redisUrl && redis.drain));
-    if (temporaryDir) startCourier({ ...errand, temporaryDir });
-    else if (mayHaveDuties || this.#spool.sealTimes().length > 0) {
-      // A courier leaves when it finds no directory, and an app that ends early has made none.
-      if (!this.#pipeline) ensureDataDir(dir, "spool");
-      startCourier(errand);
-    }
+    const sender = this.#loadSender();
+    if (sender.isBusy && onlyCallsKeepProcessAlive()) sender.disconnect();
+    else sender.poke();
   }
 
   /** The ClickHouse client loads here, after the app has begun to serve. */
-  #loadPipeline(): Pipeline {
-    if (!this.#pipeline) {
-      const { Pipeline }: typeof import("./send/pipeline") = require("./send/pipeline");
-      const duties = { service: this.#identity.service, mapper: () => createMapper(this.#config) };
-      this.#pipeline = new Pipeline(this.#config, this.#spool, duties);
-    }
-    return this.#pipeline;
+  #loadSender(): Sender {
+    const { Sender }: typeof import("./send/sender") = require("./send/sender");
+    this.#sender ??= new Sender(this.#config, this.#spool, this.#duties);
+    return this.#sender;
   }
 }

@@ -1,8 +1,11 @@
 import { isIPv4 } from "node:net";
 import type { Config } from "../../config/schema";
 import { asAddress } from "../../schema/visit-terms";
-import type { RequestFacts } from "../runtime/facts";
+import { type Facts, headerOf } from "../runtime/facts";
 import { memoize } from "../runtime/memo";
+
+/** The other end of the connection, and what it claims. */
+export type Peer = Pick<Facts, "peerAddress" | "headers">;
 
 export interface Client {
   /** Canonical text, or `""` if not even the peer has an address (a Unix socket). */
@@ -29,17 +32,17 @@ export function canonicalAddress(text: string): string {
 }
 
 /** The claimed addresses, client first. Only one header is read, so a client cannot outbid the one a proxy writes. */
-function forwardedChain(facts: RequestFacts): string[] {
-  const forwardedFor = facts.header("x-forwarded-for");
+function forwardedChain(facts: Peer): string[] {
+  const forwardedFor = headerOf(facts, "x-forwarded-for");
   if (forwardedFor) return forwardedFor.includes(",") ? forwardedFor.split(",") : [forwardedFor];
-  const forwarded = facts.header("forwarded");
+  const forwarded = headerOf(facts, "forwarded");
   if (forwarded) return forwarded.split(",").map((hop) => /(?:^|;)\s*for=([^;]*)/i.exec(hop)?.[1] ?? "");
-  const realIp = facts.header("x-real-ip");
+  const realIp = headerOf(facts, "x-real-ip");
   return realIp ? [realIp] : [];
 }
 
 /** Walks from the peer towards the client for as long as each hop is trusted. Junk ends the walk. */
-export function clientResolver(isTrusted: Config["trustProxy"]): (facts: RequestFacts) => Client {
+export function clientResolver(isTrusted: Config["trustProxy"]): (facts: Peer) => Client {
   const describePeer = memoize((peer): Client => {
     const ip = canonicalAddress(peer);
     return { ip, viaProxy: isTrusted(ip || LOOPBACK, 0) };

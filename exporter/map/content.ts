@@ -1,4 +1,4 @@
-import type { RequestFacts } from "../runtime/facts";
+import { type Facts, headerOf } from "../runtime/facts";
 import { memoize } from "../runtime/memo";
 
 const ASSET_PATH =
@@ -16,14 +16,24 @@ export function isAsset(path: string, responseType: string): boolean {
 }
 
 /** A tunnel, a WebSocket or an event stream, whose duration is no latency. */
-export function isLongLived({ longLived, status, responseType }: RequestFacts): boolean {
+export function isLongLived({
+  longLived,
+  status,
+  responseType,
+}: Pick<Facts, "longLived" | "status" | "responseType">): boolean {
   return longLived || status === 101 || mediaType(responseType) === "text/event-stream";
 }
 
 /** XMLHttpRequest as libraries mark it, or `fetch` as browsers do. */
-export function isXhr(facts: RequestFacts): boolean {
+export function isXhr(facts: Facts): boolean {
   return (
-    facts.header("x-requested-with").toLowerCase() === "xmlhttprequest" ||
-    facts.header("sec-fetch-dest") === "empty"
+    headerOf(facts, "x-requested-with").toLowerCase() === "xmlhttprequest" ||
+    headerOf(facts, "sec-fetch-dest") === "empty"
   );
+}
+
+/** 0 for a Content-Length that is missing or wrong. */
+export function declaredBytes(contentLength: unknown): number {
+  const bytes = Number(contentLength);
+  return Number.isSafeInteger(bytes) && bytes > 0 ? bytes : 0;
 }

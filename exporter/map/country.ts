@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import type { Reader, Response } from "mmdb-lib";
 import { describeError } from "../../config/errors";
 import type { Config } from "../../config/schema";
-import type { RequestFacts } from "../runtime/facts";
+import { type Facts, headerOf } from "../runtime/facts";
 import { memoize } from "../runtime/memo";
 import { guard, report } from "../runtime/report";
 import type { Client } from "./client-address";
@@ -50,12 +50,9 @@ function openDatabase(file: string): ((ip: string) => string) | undefined {
 }
 
 /** Gives a two-letter code, or `""`. Any client can send the header, so it counts only from a trusted proxy. */
-export function countryFinder({
-  visitors,
-  baseDir,
-}: Config): (facts: RequestFacts, client: Client) => string {
+export function countryFinder({ visitors, baseDir }: Config): (facts: Facts, client: Client) => string {
   const { header, mmdb } = visitors.country;
   const lookUp = mmdb ? openDatabase(resolve(baseDir, mmdb)) : undefined;
   return (facts, { ip, viaProxy }) =>
-    (header && viaProxy && countryCode(facts.header(header))) || (lookUp?.(ip) ?? "");
+    (header && viaProxy && countryCode(headerOf(facts, header))) || (lookUp?.(ip) ?? "");
 }

@@ -1,6 +1,6 @@
 // The endpoint is what reports group by: the route, or without one the path with its ids collapsed.
 
-const UNMATCHED_ENDPOINT = "(unmatched)";
+export const UNMATCHED_ENDPOINT = "(unmatched)";
 export const OTHER_ENDPOINT = "(other)";
 
 const MAX_ENDPOINTS = 500;
@@ -24,16 +24,11 @@ export function collapseIds(path: string): string {
   return path.split("/").map(collapseSegment).join("/");
 }
 
-/** Names requests without a route. It remembers the names it gave, to bound their number. */
-export function endpointNamer(): (path: string, status: number) => string {
-  const known = new Set<string>();
-  return (path, status) => {
-    const endpoint = collapseIds(path);
-    if (known.has(endpoint)) return endpoint;
-    // Scanners ask for thousands of paths that do not exist; they must not use up the names.
-    if (status === 404) return UNMATCHED_ENDPOINT;
-    if (known.size >= MAX_ENDPOINTS || endpoint.length > MAX_LENGTH) return OTHER_ENDPOINT;
-    known.add(endpoint);
-    return endpoint;
-  };
+/** Names a request without a route. `known` are the names given so far, whose number is bounded. */
+export function endpointOfPath(path: string, status: number, known: ReadonlySet<string>): string {
+  const endpoint = collapseIds(path);
+  if (known.has(endpoint)) return endpoint;
+  // Scanners ask for thousands of paths that do not exist; they must not use up the names.
+  if (status === 404) return UNMATCHED_ENDPOINT;
+  return known.size >= MAX_ENDPOINTS || endpoint.length > MAX_LENGTH ? OTHER_ENDPOINT : endpoint;
 }

@@ -1,40 +1,49 @@
-// From facts to rows. The rules are compiled once; no step does I/O or reads the clock.
+// From facts to rows. The rules are compiled once; no step changes its input, keeps state, does I/O or reads the clock.
 import type { Config } from "../../config/schema";
 import type { RequestRow } from "../../schema/tables";
-import type { RequestFacts } from "../runtime/facts";
+import { type Facts, headerOf } from "../runtime/facts";
 import { requestId } from "../runtime/ids";
-import type { RequestEvent } from "../runtime/rows";
+import type { Rows } from "../runtime/rows";
 import { fromWire, NO_TEXTS } from "../runtime/text";
-import { activityMapper } from "./activity";
+import { eventRowsOf, visitOfRule } from "./activity";
 import { parseAgent } from "./agent";
 import { clientResolver } from "./client-address";
 import { isAsset, isLongLived, isXhr, mediaType } from "./content";
+import { countryFinder } from "./country";
 import { entryRowsOf, payloadRowOf } from "./details";
 import { durationTagger } from "./duration-tags";
-import { endpointNamer } from "./endpoint";
+import { endpointOfPath } from "./endpoint";
+import type { History } from "./history";
 import { ignoreTest } from "./ignore";
 import { findLabel } from "./labels";
-import { LIMITS, limitRequest } from "./limits";
-import { secretRemover } from "./redaction/redact";
-import { referrerHost, requestOrigin } from "./site";
+import { LIMITS, Limiter } from "./limits";
+import { withoutAddressCopies } from "./redaction/address-copies";
+import { createRedactor } from "./redaction/redact";
+import { referrerHost, requestSite } from "./site";
 import { splitTarget } from "./target";
 import { findTraits } from "./traits";
-import { visitorMapper } from "./visitor";
+import { cookieKeeper, identifyVisitor } from "./visitor";
+import { visitRowsOf } from "./visits";
 
 /** Gives undefined for a request that leaves nothing to store. */
-export type Mapper = (facts: RequestFacts) => RequestEvent | undefined;
+export type Mapper = (facts: Facts, history: History) => Rows | undefined;
 
 export function createMapper(config: Config): Mapper {
-  const removeSecrets = secretRemover(config);
+  const redact = createRedactor(config);
   const isIgnored = ignoreTest(config.ignore);
   const resolveClient = clientResolver(config.trustProxy);
-  const mapVisitor = visitorMapper(config);
-  const nameEndpoint = endpointNamer();
+  const findCountry = countryFinder(config);
+  const keepCookies = cookieKeeper(config);
   const tagDuration = durationTagger(config.durationTags);
-  const addActivity = activityMapper(config);
 
-  return (facts) => {
-    removeSecrets(facts);
+  return (given, history) => {
+    const redacted = redact(given, history.secretRoutes);
+    const client = resolveClient(redacted);
+    const facts = config.visitors.ip === "whole" ? redacted : withoutAddressCopies(redacted, client.ip);
+    const visitor = identifyVisitor(config, facts, client.ip);
+    const limit = new Limiter(facts.truncated);
+    if (facts.only === "visits") return { visits: visitRowsOf(config, facts, facts.visits, visitor, limit) };
+
     const { identity, method, route, status, headers } = facts;
     const target = fromWire(facts.target);
     const parts = splitTarget(target);
@@ -42,12 +51,11 @@ export function createMapper(config: Config): Mapper {
     const ignored = isIgnored({ method, path, query, route, status, headers });
     if (ignored && facts.events.length === 0 && facts.visits.length === 0) return undefined;
 
-    const client = resolveClient(facts);
-    const visitor = mapVisitor(facts, client);
-    const origin = requestOrigin(facts, client.viaProxy);
-    const userAgent = fromWire(facts.header("user-agent"));
+    const endpoint = route || (ignored ? "" : endpointOfPath(path, status, history.endpoints));
+    const site = requestSite(facts, client.viaProxy);
+    const userAgent = fromWire(headerOf(facts, "user-agent"));
     const agent = parseAgent(userAgent.slice(0, LIMITS.userAgent));
-    const referrer = fromWire(facts.header("referer"));
+    const referrer = fromWire(headerOf(facts, "referer"));
     const responseType = mediaType(facts.responseType);
     const label = findLabel(config.labels, method, target);
     const timing = timingOf(facts);
@@ -69,43 +77,43 @@ export function createMapper(config: Config): Mapper {
       hostname: identity.hostname,
       duration_us: durationUs,
       timing,
-      method,
-      endpoint: route || (ignored ? "" : nameEndpoint(path, status)),
-      scheme: origin.scheme,
-      host: origin.host,
-      port: origin.port,
+      method: limit.text("method", method, LIMITS.name),
+      endpoint: limit.text("endpoint", endpoint, LIMITS.value),
+      scheme: site.scheme,
+      host: site.host,
+      port: site.port,
       http_version: facts.httpVersion,
-      path,
-      query,
+      path: limit.text("path", path, LIMITS.target),
+      query: limit.text("query", query, LIMITS.target),
       routed: route !== "",
-      params: facts.params ?? NO_TEXTS,
+      params: limit.map("params", facts.params ?? NO_TEXTS),
       status,
       aborted: facts.aborted,
       is_xhr: isXhr(facts),
       is_asset: isAsset(path, responseType),
-      request_type: mediaType(facts.header("content-type")),
+      request_type: mediaType(headerOf(facts, "content-type")),
       request_bytes: facts.requestBytes,
       response_type: responseType,
       response_bytes: facts.responseBytes,
-      accept_language: facts.header("accept-language"),
-      accept_encoding: facts.header("accept-encoding"),
+      accept_language: limit.text("accept_language", headerOf(facts, "accept-language"), LIMITS.name),
+      accept_encoding: limit.text("accept_encoding", headerOf(facts, "accept-encoding"), LIMITS.name),
       ip: visitor.ip,
-      country: visitor.country,
-      user_agent: userAgent,
+      country: findCountry(facts, client),
+      user_agent: limit.text("user_agent", userAgent, LIMITS.userAgent),
       is_bot: agent.isBot,
       bot_name: agent.botName,
       browser: agent.browser,
       os: agent.os,
       device: agent.device,
-      referrer,
-      referrer_host: referrerHost(referrer, origin.host),
-      user_id: facts.userId,
-      cookies: visitor.cookies,
+      referrer: limit.text("referrer", referrer, LIMITS.target),
+      referrer_host: referrerHost(referrer, site.host),
+      user_id: limit.text("user_id", facts.userId, LIMITS.name),
+      cookies: limit.map("cookies", keepCookies(facts)),
       label: label?.rule.label ?? "",
-      captures: label?.captures ?? [],
-      traits: findTraits(config.traits, target, parts),
+      captures: limit.captures(label?.captures),
+      traits: limit.map("traits", findTraits(config.traits, target, parts)),
       duration_tags: timing === "timed" ? tagDuration(durationUs / 1000) : [],
-      tags: facts.tags ?? NO_TEXTS,
+      tags: limit.map("tags", facts.tags ?? NO_TEXTS),
       query_count: facts.queryCount,
       repeated_queries: facts.repeatedQueries,
       db_us: facts.dbMs * 1000,
@@ -114,20 +122,25 @@ export function createMapper(config: Config): Mapper {
       call_count: facts.callCount,
       call_us: facts.callMs * 1000,
       view_us: facts.viewMs * 1000,
-      exception_type: facts.exceptionType,
-      truncated: facts.truncated,
+      exception_type: limit.text("exception_type", facts.exceptionType, LIMITS.name),
+      truncated: limit.truncated,
     };
-    limitRequest(facts, request);
+    if (facts.only === "entries")
+      return ignored ? undefined : { entries: entryRowsOf(facts, request, limit) };
 
-    const event: RequestEvent = ignored
+    // An ignored request still has its tracked events and visits stored.
+    const rows: Rows = ignored
       ? {}
-      : { request, entries: entryRowsOf(facts, request), payload: payloadRowOf(facts, request) };
-    addActivity(event, facts, request, label);
-    return event;
+      : { request, entries: entryRowsOf(facts, request, limit), payload: payloadRowOf(facts, request) };
+    if (facts.events.length > 0) rows.events = eventRowsOf(facts, request, limit);
+    const byRule = !ignored && label && visitOfRule(config, request, label);
+    const visits = byRule ? [byRule, ...facts.visits] : facts.visits;
+    if (visits.length > 0) rows.visits = visitRowsOf(config, facts, visits, visitor, limit);
+    return rows;
   };
 }
 
-function timingOf(facts: RequestFacts): RequestRow["timing"] {
+function timingOf(facts: Facts): RequestRow["timing"] {
   if (facts.durationMs === undefined) return "unknown";
   return isLongLived(facts) ? "long_lived" : "timed";
 }

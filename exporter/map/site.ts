@@ -1,8 +1,8 @@
-import type { RequestFacts } from "../runtime/facts";
+import { type Facts, headerOf } from "../runtime/facts";
 import { memoize } from "../runtime/memo";
 
 /** The site that the client asked for, which behind a trusted proxy is the proxy's. */
-export interface Origin {
+export interface Site {
   scheme: string;
   host: string;
   port: number;
@@ -19,12 +19,12 @@ function firstValue(header: string): string {
   return header === "" ? "" : (header.split(",", 1)[0] ?? "").trim();
 }
 
-export function requestOrigin(facts: RequestFacts, viaProxy: boolean): Origin {
-  const claimedScheme = viaProxy ? firstValue(facts.header("x-forwarded-proto")).toLowerCase() : "";
+export function requestSite(facts: Pick<Facts, "headers" | "scheme" | "localPort">, viaProxy: boolean): Site {
+  const claimedScheme = viaProxy ? firstValue(headerOf(facts, "x-forwarded-proto")).toLowerCase() : "";
   const scheme = claimedScheme === "http" || claimedScheme === "https" ? claimedScheme : facts.scheme;
-  const claimedHost = viaProxy ? firstValue(facts.header("x-forwarded-host")) : "";
+  const claimedHost = viaProxy ? firstValue(headerOf(facts, "x-forwarded-host")) : "";
   const { host, port } = splitAuthority(
-    (claimedHost || facts.header(":authority") || facts.header("host")).slice(0, 300),
+    (claimedHost || headerOf(facts, ":authority") || headerOf(facts, "host")).slice(0, 300),
   );
   return { scheme, host, port: port || (host ? DEFAULT_PORT[scheme] : undefined) || facts.localPort };
 }

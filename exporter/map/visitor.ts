@@ -2,18 +2,14 @@ import ipaddr from "ipaddr.js";
 import type { Config } from "../../config/schema";
 import type { RequestRow } from "../../schema/tables";
 import { visitorDigest } from "../../schema/visit-terms";
-import type { RequestFacts } from "../runtime/facts";
+import { type Facts, headerOf } from "../runtime/facts";
 import { memoize } from "../runtime/memo";
 import { emptyTextMap, fromWire, NO_TEXTS } from "../runtime/text";
-import type { Client } from "./client-address";
-import { countryFinder } from "./country";
 import { LIMITS } from "./limits";
-import { removeAddressCopies } from "./redaction/address-copies";
 import { secretNameTest } from "./redaction/names";
-import { REDACTED } from "./redaction/redact";
+import { REDACTED } from "./redaction/ranges";
 
 export type VisitorIdentity = Pick<RequestRow, "visitor" | "visitor_kind" | "ip">;
-export type Visitor = VisitorIdentity & Pick<RequestRow, "country" | "cookies">;
 
 /** Whether a cookie of that name is stored. Our own token never is: it would let a reader pose as the visitor. */
 export function keepsCookie({ visitors }: Pick<Config, "visitors">, name: string): boolean {
@@ -39,8 +35,8 @@ export const PRESUMED = "?";
 const latestAt = memoize((): { userAgent?: string; digest: string } => ({ digest: "" }), 1000);
 
 /** From the whole address, so that visitors stay distinct however little of it is stored. */
-export function addressDigest(facts: RequestFacts, ip: string): string {
-  const userAgent = facts.header("user-agent");
+export function addressDigest(facts: Pick<Facts, "headers">, ip: string): string {
+  const userAgent = headerOf(facts, "user-agent");
   if (userAgent.length > LIMITS.userAgent) return visitorDigest(`${ip} ${userAgent}`);
   const latest = latestAt(ip);
   if (latest.userAgent !== userAgent) {
@@ -50,7 +46,7 @@ export function addressDigest(facts: RequestFacts, ip: string): string {
   return latest.digest;
 }
 
-export function identifyVisitor(config: Config, facts: RequestFacts, ip: string): VisitorIdentity {
+export function identifyVisitor(config: Config, facts: Facts, ip: string): VisitorIdentity {
   const token = facts.visitorToken;
   const kept = keptAddress(config, ip);
   if (token === "") {
@@ -61,25 +57,14 @@ export function identifyVisitor(config: Config, facts: RequestFacts, ip: string)
   return { visitor: visitorDigest(token.replace(PRESUMED, "")), visitor_kind: kind, ip: kept };
 }
 
-function cookieKeeper(config: Config): (facts: RequestFacts) => Visitor["cookies"] {
+export function cookieKeeper(config: Config): (facts: Facts) => RequestRow["cookies"] {
   if (config.visitors.storeCookies.length === 0) return () => NO_TEXTS;
   const { parseCookie }: typeof import("cookie") = require("cookie");
   const isSecret = secretNameTest(config.secrets);
   return (facts) => {
     const kept = emptyTextMap();
-    for (const [name, value = ""] of Object.entries(parseCookie(fromWire(facts.header("cookie")))))
+    for (const [name, value = ""] of Object.entries(parseCookie(fromWire(headerOf(facts, "cookie")))))
       if (keepsCookie(config, name)) kept[name] = isSecret(name) ? REDACTED : value;
     return kept;
-  };
-}
-
-/** Who sent the request, as far as the config lets us keep that. */
-export function visitorMapper(config: Config): (facts: RequestFacts, client: Client) => Visitor {
-  const findCountry = countryFinder(config);
-  const keepCookies = cookieKeeper(config);
-  return (facts, client) => {
-    if (config.visitors.ip !== "whole") removeAddressCopies(facts, client.ip);
-    const { visitor, visitor_kind, ip } = identifyVisitor(config, facts, client.ip);
-    return { visitor, visitor_kind, ip, country: findCountry(facts, client), cookies: keepCookies(facts) };
   };
 }

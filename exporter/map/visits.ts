@@ -3,16 +3,9 @@ import { isIP } from "node:net";
 import type { Config } from "../../config/schema";
 import type { VisitRow } from "../../schema/tables";
 import { VISITOR_TYPE, visitorDigest } from "../../schema/visit-terms";
-import type { RequestFacts, Visit } from "../runtime/facts";
-import { LIMITS, limitMap, limitText } from "./limits";
+import type { Facts, Visit } from "../runtime/facts";
+import { LIMITS, type Limiter } from "./limits";
 import { keptAddress, type VisitorIdentity } from "./visitor";
-
-/** A visit with a time of its own, since a reset may fall between the start of its request and it. */
-export interface TimedVisit extends Visit {
-  timestamp: number;
-  /** Above 0, and growing within a process. */
-  sequence: number;
-}
 
 type By = VisitorIdentity & Pick<VisitRow, "by_type" | "by_id">;
 
@@ -29,8 +22,8 @@ function namedVisitor(config: Config, { type, id }: NonNullable<Visit["by"]>): B
   };
 }
 
-function currentVisitor(facts: RequestFacts, { visitor, visitor_kind, ip }: VisitorIdentity): By {
-  const by_id = limitText(facts, "user_id", facts.userId, LIMITS.name);
+function currentVisitor(facts: Facts, { visitor, visitor_kind, ip }: VisitorIdentity, limit: Limiter): By {
+  const by_id = limit.text("user_id", facts.userId, LIMITS.name);
   return { by_type: by_id ? VISITOR_TYPE.user : VISITOR_TYPE.anonymous, by_id, visitor, visitor_kind, ip };
 }
 
@@ -44,22 +37,23 @@ function isCounted({ visitors }: Config, { by_type, by_id, visitor_kind }: By): 
 /** `sender` is who sent the request. */
 export function visitRowsOf(
   config: Config,
-  facts: RequestFacts,
-  visits: readonly (Visit & Partial<TimedVisit>)[],
+  facts: Facts,
+  visits: readonly Visit[],
   sender: VisitorIdentity,
+  limit: Limiter,
 ): VisitRow[] {
-  return visits.flatMap((visit, index) => {
-    const by = visit.by ? namedVisitor(config, visit.by) : currentVisitor(facts, sender);
+  return visits.flatMap((visit) => {
+    const by = visit.by ? namedVisitor(config, visit.by) : currentVisitor(facts, sender, limit);
     if (!isCounted(config, by)) return [];
     return {
-      timestamp: visit.timestamp ?? facts.timestamp,
+      timestamp: visit.timestamp,
       nonce: facts.nonce,
-      position: visit.sequence ?? index,
+      position: visit.sequence,
       service: facts.identity.service,
       environment: facts.identity.environment,
       resource_type: visit.resourceType,
       resource_id: visit.resourceId,
-      fields: limitMap(facts, "visits", visit.fields),
+      fields: limit.map("visits", visit.fields),
       ...by,
     };
   });

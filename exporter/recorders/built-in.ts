@@ -1,25 +1,25 @@
 import { isSwitchedOn } from "../../config/environment";
-import type { Feature, FeatureFactory } from "./hooks";
+import type { HooksFactory } from "./hooks";
+import { spanHooks } from "./spans/hooks";
+import { userHooks } from "./visitors/user";
 
-/** Each part is loaded only if it is on. Exceptions come first, since a condition for bodies may ask for them. */
-export const diagnosticFeatures: FeatureFactory = (setup) => {
-  const { recorders, bodies, stats } = setup.config;
-  const features: Feature[] = [];
-  if (recorders.exceptions) {
-    const { exceptionFeature }: typeof import("./exceptions/hooks") = require("./exceptions/hooks");
-    features.push(exceptionFeature(recorders.exceptions, setup));
-  }
-  if (recorders.logs) {
-    const { logFeature }: typeof import("./logs/hooks") = require("./logs/hooks");
-    features.push(logFeature(recorders.logs));
-  }
-  if (bodies && setup.delivery) {
-    const { bodyFeature }: typeof import("./bodies/hooks") = require("./bodies/hooks");
-    features.push(bodyFeature(bodies));
-  }
-  if (stats || isSwitchedOn("REQHOUSE_STATS")) {
-    const { statsFeature }: typeof import("./stats/hooks") = require("./stats/hooks");
-    features.push(statsFeature(stats || {}));
-  }
-  return features;
-};
+const tokenCookie = (): typeof import("./visitors/token-cookie") => require("./visitors/token-cookie");
+const exceptions = (): typeof import("./exceptions/hooks") => require("./exceptions/hooks");
+const logs = (): typeof import("./logs/hooks") => require("./logs/hooks");
+const bodies = (): typeof import("./bodies/hooks") => require("./bodies/hooks");
+const stats = (): typeof import("./stats/hooks") => require("./stats/hooks");
+
+/** In the order in which their hooks run. Each is loaded only if it is on. */
+export const BUILT_IN_RECORDERS: HooksFactory[] = [
+  ({ config }) => config.visitors.cookie && tokenCookie().tokenCookieHooks(config, config.visitors.cookie),
+  ({ config }) => config.visitors.user && userHooks(config),
+  (setup) =>
+    setup.config.recorders.exceptions &&
+    exceptions().exceptionHooks(setup.config.recorders.exceptions, setup),
+  ({ config }) => config.recorders.logs && logs().logHooks(config.recorders.logs),
+  // After those that add entries at the end, since it settles the sums of all kinds.
+  spanHooks,
+  // After exceptions, which a condition for bodies may ask for.
+  ({ config }) => config.storage && config.bodies && bodies().bodyHooks(config.bodies),
+  ({ config }) => (config.stats || isSwitchedOn("REQHOUSE_STATS")) && stats().statsHooks(config.stats || {}),
+];

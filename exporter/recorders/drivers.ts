@@ -1,7 +1,7 @@
 // Which file of which library calls for which instrumentation. None is loaded before the app loads its library.
 import type { Config } from "../../config/schema";
 import { watchModules } from "../runtime/module-hook";
-import type { ClientSpans } from "../tracing/driver-spans";
+import type { DriverSpans } from "../tracing/driver-spans";
 import type { DriverSetup } from "../tracing/standard-instrumentation";
 import { bindCallbacks } from "../tracing/wrap-beside-otel";
 import { watchNodeHttp } from "./calls/drivers/node-http";
@@ -16,7 +16,7 @@ function watch(file: string, listener: (module: NodeJS.Module) => void): void {
   watchModules(new RegExp(`/node_modules/${file}\\.js$`), listener);
 }
 
-export function watchDrivers({ queries, cache, calls }: Config["recorders"], spans: ClientSpans): void {
+export function watchDrivers({ queries, cache, calls }: Config["recorders"], spans: DriverSpans): void {
   const setup = { spans, values: queries !== false && queries.values };
   const instrument = (file: string, load: () => Driver): void =>
     watch(file, (module) => load().instrument(module, setup));

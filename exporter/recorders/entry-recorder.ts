@@ -1,9 +1,9 @@
-// Adds one kind of entry to requests. Queries, exceptions, logs and the app's own recorders are built on it.
-
-import { currentRequest } from "../runtime/current";
-import type { Entry, RequestFacts } from "../runtime/facts";
+// Caps and sums the entries of one kind, for the built-in recorders and the app's own alike.
+import { type Entry, type Facts, markTruncated } from "../runtime/facts";
 import { guard } from "../runtime/report";
 import { toText, toTextMap } from "../runtime/to-text";
+import { currentUnit } from "../runtime/unit-of-work";
+import { addToSums } from "./entry-sums";
 
 export interface RecorderEntry {
   /** What entries are grouped and counted by. */
@@ -22,13 +22,13 @@ export interface EntryLimits {
   keep?: number | undefined;
 }
 
-interface Tally {
-  kept: number;
-  sums: Map<string, Entry> | undefined;
+interface EntryOptions extends EntryLimits {
+  kind: string;
+  /** The keys of `data` that a sum keeps. Numbers are added up. */
+  summedData?: string[];
 }
 
 const DEFAULT_MAX_PER_REQUEST = 100;
-const SUMMED_NAMES = 100;
 const MAX_FLAGS = 16;
 
 function durationOf(entry: RecorderEntry): number {
@@ -37,72 +37,55 @@ function durationOf(entry: RecorderEntry): number {
 }
 
 export class EntryRecorder {
-  readonly kind: string;
-  readonly #keepMs: number;
-  readonly #maxPerRequest: number;
-  readonly #tallies = new WeakMap<RequestFacts, Tally>();
+  readonly #options: EntryOptions;
+  readonly #counts = new WeakMap<Facts, number>();
 
-  constructor({ kind, keep = 0, maxPerRequest = DEFAULT_MAX_PER_REQUEST }: EntryLimits & { kind: string }) {
-    this.kind = kind;
-    this.#keepMs = keep;
-    this.#maxPerRequest = maxPerRequest;
+  constructor(options: EntryOptions) {
+    this.#options = options;
   }
 
-  record(entry: RecorderEntry): void {
-    const state = currentRequest();
-    if (state) guard(() => this.add(state.facts, entry, Math.max(0, state.elapsedMs() - durationOf(entry))));
+  /** Adds an entry that ends now to the current unit of work, if there is one. It never throws. */
+  record(input: RecorderEntry): void {
+    const unit = currentUnit();
+    if (unit) guard(() => this.add(unit.facts, input, Math.max(0, unit.elapsedMs() - durationOf(input))));
   }
 
-  /** Whether the request's next entry is kept on its own. */
-  hasRoom(facts: RequestFacts): boolean {
-    return (this.#tallies.get(facts)?.kept ?? 0) < this.#maxPerRequest;
+  /** Whether the next entry is kept on its own. */
+  hasRoom(facts: Facts): boolean {
+    return (this.#counts.get(facts) ?? 0) < (this.#options.maxPerRequest ?? DEFAULT_MAX_PER_REQUEST);
   }
 
-  /** Gives the entry that now stands for it: its own, or past the cap the sum of those with its name. */
-  add(facts: RequestFacts, input: RecorderEntry, offsetMs: number): Entry {
-    const name = toText(input.name);
-    const durationMs = durationOf(input);
-    let tally = this.#tallies.get(facts);
-    if (!tally) {
-      tally = { kept: 0, sums: undefined };
-      this.#tallies.set(facts, tally);
-    }
-    if (tally.kept++ < this.#maxPerRequest) return this.#append(facts, input, name, offsetMs, durationMs);
-
-    facts.markTruncated(this.kind);
-    tally.sums ??= new Map();
-    const group = tally.sums.has(name) || tally.sums.size < SUMMED_NAMES ? name : "(other)";
-    let sum = tally.sums.get(group);
-    if (sum) {
-      sum.count++;
-      sum.durationMs += durationMs;
-    } else {
-      sum = this.#append(facts, { name: group, flags: ["summed"] }, group, offsetMs, durationMs);
-      tally.sums.set(group, sum);
-    }
-    return sum;
+  /** Gives the entry that now stands for it: its own, or past the cap a sum. */
+  add(facts: Facts, input: RecorderEntry, offsetMs: number): Entry {
+    if (!this.hasRoom(facts)) return this.sum(facts, input, offsetMs);
+    const entry = this.#entryOf(input, offsetMs);
+    this.#counts.set(facts, (this.#counts.get(facts) ?? 0) + 1);
+    facts.entries.push(entry);
+    return entry;
   }
 
-  #append(
-    facts: RequestFacts,
-    input: RecorderEntry,
-    name: string,
-    offsetMs: number,
-    durationMs: number,
-  ): Entry {
-    const entry: Entry = {
-      kind: this.kind,
-      name,
+  /** Only counts it, with the others that have its name and flags. */
+  sum(facts: Facts, { name, durationMs, flags, data }: RecorderEntry, offsetMs: number): Entry {
+    const kept = this.#options.summedData?.map((key) => [key, data?.[key]]);
+    markTruncated(facts, this.#options.kind);
+    return addToSums(
+      facts,
+      this.#entryOf({ name, durationMs, flags, data: kept && Object.fromEntries(kept) }, offsetMs),
+    );
+  }
+
+  #entryOf(input: RecorderEntry, offsetMs: number): Entry {
+    return {
+      kind: this.#options.kind,
+      name: toText(input.name),
       message: toText(input.message ?? ""),
       offsetMs,
-      durationMs,
+      durationMs: durationOf(input),
       count: 1,
       flags: Array.isArray(input.flags) ? input.flags.slice(0, MAX_FLAGS).map((flag) => toText(flag)) : [],
       data: toTextMap(input.data),
       tags: toTextMap(input.tags),
-      keepMs: this.#keepMs,
+      keepMs: this.#options.keep ?? 0,
     };
-    facts.entries.push(entry);
-    return entry;
   }
 }

@@ -1,33 +1,34 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { ReadableSpan } from "@opentelemetry/sdk-trace-base";
 import type { Identity } from "../../config/identity";
 import type { Config } from "../../config/schema";
-import type { Delivery } from "../deliver/delivery";
-import type { RequestEvent } from "../runtime/rows";
-import type { RequestState } from "../runtime/unit-of-work";
+import type { RequestRow } from "../../schema/tables";
+import type { Facts } from "../runtime/facts";
+import type { UnitOfWork } from "../runtime/unit-of-work";
 import type { Tracing } from "../tracing/provider";
+import type { SpanData } from "../tracing/span-data";
 
-/** A part of recording that follows each request. Whatever a hook throws is reported and goes no further. */
-export interface Feature {
+/** How a recorder follows each unit of work. Whatever a hook throws is reported and goes no further. */
+export interface Hooks {
   /** Returns true if it answers the request itself, which then neither reaches the app nor is recorded. */
   intercept?(request: IncomingMessage, response: ServerResponse): boolean;
-  /** Before the app sees the request. */
-  onStart?(state: RequestState): void;
-  /** A span that started inside the request has ended. */
-  onSpan?(state: RequestState, span: ReadableSpan): void;
-  /** The response is over; the last moment to add facts. */
-  onFinish?(state: RequestState): void;
+  /** Before the app gets the work. */
+  onStart?(unit: UnitOfWork): void;
+  /** `isDriver` is true for a span of our own instrumentations. */
+  onChildStart?(unit: UnitOfWork, span: SpanData, isDriver: boolean): void;
+  onChildEnd?(unit: UnitOfWork, span: SpanData): void;
+  /** The unit's span has ended; the last moment to add facts. */
+  onEnd?(unit: UnitOfWork): void;
   /** The request was mapped, and is not ignored. */
-  onEvent?(state: RequestState, event: RequestEvent): void;
+  onRow?(unit: UnitOfWork, row: RequestRow): void;
 }
 
-export interface FeatureSetup {
+export interface HooksSetup {
   config: Config;
   identity: Identity;
   tracing: Tracing;
-  /** Absent with `storage: false`. */
-  delivery: Delivery | undefined;
+  /** Stores the entries that `add` makes for a unit that has ended, or for none. */
+  addLateEntries(unit: UnitOfWork | undefined, add: (facts: Facts) => void): void;
 }
 
-/** Called once, when the process starts its first HTTP server. */
-export type FeatureFactory = (setup: FeatureSetup) => Feature[];
+/** Called once, when recording starts. It gives nothing for a recorder that is off. */
+export type HooksFactory = (setup: HooksSetup) => Hooks | false | undefined;

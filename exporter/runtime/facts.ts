@@ -1,4 +1,4 @@
-// What is known about a request before mapping, whether it came from a span, a log line or a pushed entry.
+// What is known about a unit of work before mapping, whether it came from a span, a log line or a pushed entry.
 import type { IncomingHttpHeaders } from "node:http";
 import type { Identity } from "../../config/identity";
 import type { PayloadRow, RequestRow } from "../../schema/tables";
@@ -30,7 +30,7 @@ export type Payload = Pick<
   "request_headers" | "response_headers" | "parameters" | "request_body" | "response_body" | "flags"
 >;
 
-interface TrackedEvent {
+export interface TrackedEvent {
   name: string;
   props: TextMap;
 }
@@ -41,14 +41,22 @@ export interface Visit {
   /** Absent for the request's own visitor. */
   by?: { type: string; id: string } | undefined;
   fields: TextMap;
+  /** Its own time, since a reset may fall between the start of its request and it. */
+  timestamp: number;
+  /** Orders the visits of one millisecond: 0 for a label rule's, else growing within a process. */
+  sequence: number;
 }
 
-export class RequestFacts {
+export class Facts {
   readonly identity: Identity;
   readonly source: RequestRow["source"];
   /** The start, in whole epoch milliseconds. With the nonce (16 hex digits) it is the request's id. */
   readonly timestamp: number;
   readonly nonce: string;
+  /** Set where the facts add only these rows to a request that is stored apart, or to none. */
+  only: "entries" | "visits" | undefined = undefined;
+  /** How many of the entries were stored before. */
+  storedEntries = 0;
   traceId = "";
   /** Undefined when it is not known. */
   durationMs: number | undefined = undefined;
@@ -103,13 +111,13 @@ export class RequestFacts {
     this.timestamp = timestamp;
     this.nonce = nonce;
   }
+}
 
-  header(name: string): string {
-    const value = this.headers[name];
-    return typeof value === "string" ? value : (value?.join(", ") ?? "");
-  }
+export function headerOf({ headers }: Pick<Facts, "headers">, name: string): string {
+  const value = headers[name];
+  return typeof value === "string" ? value : (value?.join(", ") ?? "");
+}
 
-  markTruncated(what: string): void {
-    if (!this.truncated.includes(what)) this.truncated.push(what);
-  }
+export function markTruncated({ truncated }: Pick<Facts, "truncated">, what: string): void {
+  if (!truncated.includes(what)) truncated.push(what);
 }

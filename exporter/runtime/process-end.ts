@@ -1,6 +1,7 @@
 // Tells us, synchronously, that the process is about to end, without changing when or how it does.
 import { constants } from "node:os";
 import { isMainThread } from "node:worker_threads";
+import { processWide } from "./process-wide";
 import { guard } from "./report";
 
 interface EndWatcher {
@@ -12,20 +13,22 @@ interface EndWatcher {
 const SIGNALS = ["SIGTERM", "SIGINT", "SIGHUP"] as const;
 type Signal = (typeof SIGNALS)[number];
 
-// Shared through a global: two copies of this package would each keep putting their own listener first.
-const WATCHERS = Symbol.for("reqhouse.end-watchers.1");
-const holder = globalThis as { [WATCHERS]?: Set<EndWatcher> };
+/** Shared, as two copies of this package would each keep putting their own listener first. */
+function watchers(): Set<EndWatcher> {
+  return processWide("end-watchers.1", () => {
+    install();
+    return new Set();
+  });
+}
 
 /** Gives the function that stops the watching. */
 export function watchProcessEnd(watcher: EndWatcher): () => void {
-  if (!holder[WATCHERS]) install();
-  holder[WATCHERS] ??= new Set();
-  holder[WATCHERS].add(watcher);
-  return () => void holder[WATCHERS]?.delete(watcher);
+  watchers().add(watcher);
+  return () => void watchers().delete(watcher);
 }
 
 function tell(event: keyof EndWatcher): void {
-  for (const watcher of holder[WATCHERS] ?? []) guard(() => watcher[event]());
+  for (const watcher of watchers()) guard(() => watcher[event]());
 }
 
 function install(): void {

@@ -1,5 +1,5 @@
 import { setTimeout } from "node:timers";
-import { runInRequest } from "./current";
+import { runInUnit } from "./unit-of-work";
 
 const GROUP_SIZE = 32;
 const LONGEST_WAIT_MS = 10;
@@ -18,7 +18,7 @@ export class WorkQueue<Item> {
   add(item: Item): void {
     const size = this.#items.push(item);
     if (size >= GROUP_SIZE) this.drain();
-    else if (size === 1) runInRequest(undefined, () => this.#wait());
+    else if (size === 1) runInUnit(undefined, () => this.#wait());
   }
 
   drain(): void {

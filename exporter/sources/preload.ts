@@ -1,23 +1,47 @@
-import type { FeatureFactory } from "../recorders/hooks";
-import { shared } from "../runtime/current";
+import type { HooksFactory } from "../recorders/hooks";
+import { processWide } from "../runtime/process-wide";
 import { guard } from "../runtime/report";
 import { watchFrameworks } from "./http/frameworks/watch";
 import { hookServers } from "./http/server-hook";
 import type { Recording } from "./recording";
 
-/** Installs the hooks. The config, OpenTelemetry and the rest load when the first HTTP server starts. */
-export function preload(extraFeatures: FeatureFactory): void {
-  if (shared.startRecording) return;
-  let wasTried = false;
-  shared.startRecording = (): Recording | undefined => {
-    if (!wasTried) {
-      wasTried = true;
-      shared.recording = guard(() =>
-        (require("./start-up") as typeof import("./start-up")).start(extraFeatures),
-      );
+interface Preloaded {
+  /** Set by the preload. It starts recording unless that was tried, and gives undefined if it failed. */
+  start?: () => Recording | undefined;
+  recording?: Recording | undefined;
+}
+
+export const preloaded = processWide("preload.1", (): Preloaded => ({}));
+
+function once<Result>(work: () => Result): () => Result | undefined {
+  let done: { result?: Result | undefined } | undefined;
+  return () => {
+    if (!done) {
+      done = {};
+      done.result = guard(work);
     }
-    return shared.recording;
+    return done.result;
   };
-  hookServers(shared.startRecording);
+}
+
+/** Installs the hooks. The config, OpenTelemetry and the rest load when the first HTTP server starts. */
+export function preload(extraHooks: HooksFactory): void {
+  if (preloaded.start) return;
+  const start = once(() => {
+    const { startUp }: typeof import("./start-up") = require("./start-up");
+    const { Recording }: typeof import("./recording") = require("./recording");
+    preloaded.recording = startUp({}, (ingest) => new Recording(ingest, extraHooks));
+    return preloaded.recording;
+  });
+  preloaded.start = start;
+  hookServers(
+    once(() => {
+      const recording = start();
+      return (
+        recording &&
+        new (require("./http/requests") as typeof import("./http/requests")).HttpRequests(recording)
+      );
+    }),
+  );
   guard(watchFrameworks);
 }

@@ -1,153 +1,93 @@
-// Follows each request from its server's event to its row.
-import { subscribe } from "node:diagnostics_channel";
+// Follows units of work from the start of their span to its end, whatever kind of work they are.
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Identity } from "../../config/identity";
-import type { Config } from "../../config/schema";
-import { Delivery } from "../deliver/delivery";
-import { createMapper, type Mapper } from "../map/mapper";
-import type { Feature, FeatureFactory } from "../recorders/hooks";
-import { runInRequest } from "../runtime/current";
-import { RequestFacts } from "../runtime/facts";
+import type { Ingest } from "../ingest";
+import { BUILT_IN_RECORDERS } from "../recorders/built-in";
+import type { Hooks, HooksFactory } from "../recorders/hooks";
+import { Facts } from "../runtime/facts";
 import { randomNonce } from "../runtime/ids";
-import { guard, report } from "../runtime/report";
-import { RequestState } from "../runtime/unit-of-work";
-import { WorkQueue } from "../runtime/work-queue";
+import { guard } from "../runtime/report";
+import { runInUnit, type UnitOfWork } from "../runtime/unit-of-work";
+import { isRequestSpan } from "../tracing/attributes";
 import { Tracing } from "../tracing/provider";
-import { type Arrival, arrivalOf } from "./http/protocols/arrival";
-import { applyOutcome, type Exchange, isHandedOver } from "./http/protocols/exchange";
-import { Http1Exchange } from "./http/protocols/http1";
+import type { SpanData } from "../tracing/span-data";
+import { readResponse } from "./spans/server-facts";
 
-const HANDOVER_CHECK_MS = 2000;
-const ADMISSION = Symbol("reqhouse.admission");
+type Hooked<Name extends keyof Hooks> = NonNullable<Hooks[Name]>[];
 
-/** The request's state; or "answered" where a feature took it, so that the app must not get it. */
-type Admission = RequestState | "answered";
-type Admitted = { [ADMISSION]?: Admission };
+const propagation = (): typeof import("../tracing/propagation") => require("../tracing/propagation");
+const otlp = (): typeof import("./trace-output/hooks") => require("./trace-output/hooks");
+
+/** What leaves the process for others than our store. Each part is loaded only if it was asked for. */
+const TRACE_OUTPUT: HooksFactory[] = [
+  ({ config }) => void (config.tracePropagation && propagation().propagateTraces()),
+  (setup) =>
+    Object.keys(process.env).some((name) => name.startsWith("OTEL_EXPORTER_OTLP")) && otlp().otlpHooks(setup),
+];
+
+function runAll<Args extends unknown[]>(hooks: ((...args: Args) => unknown)[], ...args: Args): void {
+  for (const hook of hooks) guard(() => hook(...args));
+}
 
 export class Recording {
-  readonly config: Config;
-  readonly identity: Identity;
-  readonly delivery: Delivery | undefined;
-  readonly map: Mapper;
-  readonly #tracing: Tracing;
-  readonly #features: Feature[];
-  readonly #eventListeners: Feature[];
-  readonly #unmapped = new WorkQueue<RequestFacts>((facts) => this.#record(facts));
-  readonly #open = new Map<RequestState, Exchange>();
+  readonly ingest: Ingest;
+  readonly tracing: Tracing;
+  readonly #hooks: { [Name in keyof Hooks]-?: Hooked<Name> };
 
-  constructor(config: Config, identity: Identity, factories: FeatureFactory[]) {
-    this.config = config;
-    this.identity = identity;
-    this.map = createMapper(config);
-    this.delivery = config.storage
-      ? runInRequest(undefined, () => new Delivery(config, identity))
-      : undefined;
-    this.#tracing = new Tracing((state, span) => {
-      for (const feature of this.#features) guard(() => feature.onSpan?.(state, span));
+  constructor(ingest: Ingest, extraHooks: HooksFactory) {
+    this.ingest = ingest;
+    ingest.open();
+    this.tracing = new Tracing({
+      onChildStart: (unit, span, isDriver) => runAll(this.#hooks.onChildStart, unit, span, isDriver),
+      onSpanEnd: (unit, span) =>
+        span === (unit.span as object) ? this.#end(unit, span) : runAll(this.#hooks.onChildEnd, unit, span),
     });
-    const setup = { config, identity, tracing: this.#tracing, delivery: this.delivery };
-    this.#features = factories.flatMap((factory) => guard(() => factory(setup)) ?? []);
-    this.#eventListeners = this.#features.filter(({ onEvent }) => onEvent);
-
-    const finishAll = (): void => {
-      for (const state of this.#open.keys()) this.#finish(state, true);
-      this.#unmapped.drain();
+    const { config, identity } = ingest;
+    const setup = {
+      config,
+      identity,
+      tracing: this.tracing,
+      addLateEntries: this.#addLateEntries.bind(this),
     };
-    if (this.delivery) this.delivery.beforeProcessEnd(finishAll);
-    else process.prependListener("exit", finishAll);
-    runInRequest(undefined, () =>
-      setInterval(() => guard(() => this.#finishHandedOver()), HANDOVER_CHECK_MS).unref(),
+    const all = [extraHooks, ...BUILT_IN_RECORDERS, ...TRACE_OUTPUT].flatMap(
+      (factory) => guard(() => factory(setup)) || [],
     );
-    Http1Exchange.hookMessages();
-    subscribe("http.server.response.finish", (message) => {
-      const { request, response } = message as { request: IncomingMessage; response: ServerResponse };
-      if (!(request as Admitted)[ADMISSION]) guard(() => this.#recordRefusal(request, response));
-    });
+    const named = <Name extends keyof Hooks>(name: Name): Hooked<Name> =>
+      all.flatMap((hooks) => hooks[name] ?? []) as Hooked<Name>;
+    this.#hooks = {
+      intercept: named("intercept"),
+      onStart: named("onStart"),
+      onChildStart: named("onChildStart"),
+      onChildEnd: named("onChildEnd"),
+      onEnd: named("onEnd"),
+      onRow: named("onRow"),
+    };
   }
 
-  /** Takes a server's event before the app gets it. A request that comes again keeps its first state. */
-  admit(call: unknown[]): Admission | undefined {
-    return guard(() => {
-      const arrival = arrivalOf(call);
-      if (!arrival) return undefined;
-      const subject = arrival.subject as Admitted;
-      subject[ADMISSION] ??= this.#isIntercepted(arrival) ? "answered" : this.#begin(arrival);
-      return subject[ADMISSION];
-    });
+  /** Whether a hook has answered the request. */
+  intercept(request: IncomingMessage, response: ServerResponse): boolean {
+    return this.#hooks.intercept.some((intercept) => guard(() => intercept(request, response)));
   }
 
-  /** Maps the requests that have finished and wait for others to be mapped with. */
-  mapFinished(): void {
-    this.#unmapped.drain();
+  /** The caller then does the work within `runInUnit`, and ends the unit's span. */
+  begin(unit: UnitOfWork): void {
+    this.tracing.follow(unit);
+    if (this.#hooks.onStart.length > 0) runInUnit(unit, () => runAll(this.#hooks.onStart, unit));
   }
 
-  /** No event tells of a socket that the app has sent to another process. */
-  #finishHandedOver(): void {
-    for (const [state, { socket }] of this.#open) if (isHandedOver(socket)) this.#finish(state, false);
+  #end(unit: UnitOfWork, span: SpanData): void {
+    const { onEnd, onRow } = this.#hooks;
+    if (isRequestSpan(span)) readResponse(span, unit.facts);
+    runAll(onEnd, unit);
+    unit.isFinished = true;
+    this.ingest.add(unit.facts, onRow.length > 0 ? (row) => runAll(onRow, unit, row) : undefined);
   }
 
-  #isIntercepted({ request, response }: Arrival): boolean {
-    if (!request || !response) return false;
-    return this.#features.some((feature) => guard(() => feature.intercept?.(request, response)));
-  }
-
-  #begin(arrival: Arrival): RequestState {
-    const facts = new RequestFacts(this.identity, "live", Date.now(), randomNonce());
-    arrival.describe(facts);
-    const state = new RequestState(facts, arrival.request, arrival.response);
-    const exchange = arrival.follow(state, () => this.#finish(state, false));
-    this.#open.set(state, exchange);
-    runInRequest(state, () => {
-      guard(() => this.#tracing.start(state));
-      for (const feature of this.#features) guard(() => feature.onStart?.(state));
-    });
-    return state;
-  }
-
-  /** Node answers some requests itself, without an event: no Host header, an unknown Expect. */
-  #recordRefusal(request: IncomingMessage, response: ServerResponse): void {
-    const arrival = arrivalOf(["request", request, response]);
-    if (!arrival) return;
-    const answer = { status: response.statusCode, responseType: "", requestBytes: 0, responseBytes: 0 };
-    const exchange = { outcome: () => ({ ...answer, isComplete: true }) };
-    this.#finish(this.#begin({ ...arrival, follow: () => exchange }), false);
-  }
-
-  #finish(state: RequestState, isProcessEnding: boolean): void {
-    const exchange = this.#open.get(state);
-    if (!exchange) return;
-    this.#open.delete(state);
-    const { facts } = state;
-    try {
-      // Status and duration are then known only to the other process.
-      if (!isHandedOver(exchange.socket)) {
-        facts.durationMs = state.elapsedMs();
-        applyOutcome(facts, exchange.outcome(), isProcessEnding);
-      }
-      for (const feature of this.#features) guard(() => feature.onFinish?.(state));
-    } catch (error) {
-      this.#countFailure(error);
-      return;
-    } finally {
-      state.isFinished = true;
-    }
-    if (this.#eventListeners.length === 0) this.#unmapped.add(facts);
-    else this.#record(facts, state);
-  }
-
-  #record(facts: RequestFacts, state?: RequestState): void {
-    try {
-      const event = this.map(facts);
-      if (event) this.delivery?.record(event);
-      if (!state || !event?.request) return;
-      for (const feature of this.#eventListeners) guard(() => feature.onEvent?.(state, event));
-    } catch (error) {
-      this.#countFailure(error);
-    }
-  }
-
-  #countFailure(error: unknown): void {
-    this.delivery?.countLoss("mapping_failed");
-    report(error);
+  #addLateEntries(unit: UnitOfWork | undefined, add: (facts: Facts) => void): void {
+    // The unit's own row comes first, from its facts as they were.
+    this.ingest.settle();
+    const facts = unit?.facts ?? new Facts(this.ingest.identity, "live", Date.now(), randomNonce());
+    const storedEntries = facts.entries.length;
+    add(facts);
+    if (facts.entries.length > storedEntries) this.ingest.add({ ...facts, only: "entries", storedEntries });
   }
 }

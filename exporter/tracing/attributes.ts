@@ -1,4 +1,5 @@
-import type { Attributes } from "@opentelemetry/api";
+import { type Attributes, SpanKind } from "@opentelemetry/api";
+import type { SpanData } from "./span-data";
 
 /** What our instrumentations add to the standard attributes. */
 export const PARAMETERS = "reqhouse.db.parameters";
@@ -58,4 +59,8 @@ export function userAgentOf(attributes: Attributes): string {
 export function hostOf(attributes: Attributes, oldName: string): string {
   const address = textOf(attributes["server.address"] ?? attributes[oldName]);
   return address.includes(":") && !address.startsWith("[") ? `[${address}]` : address;
+}
+
+export function isRequestSpan({ kind, attributes }: SpanData): boolean {
+  return kind === SpanKind.SERVER && methodOf(attributes as Attributes) !== "";
 }

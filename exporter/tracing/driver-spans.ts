@@ -1,29 +1,26 @@
-// The tracer of our instrumentations, which enters their spans in the request's ledger.
+// The tracer provider of the instrumentations that we apply to drivers.
 import {
   type Attributes,
-  context,
   type Span,
   SpanKind,
   type SpanOptions,
   type Tracer,
   type TracerProvider,
 } from "@opentelemetry/api";
-import type { ReadableSpan } from "@opentelemetry/sdk-trace-base";
-import { spanLedger } from "../recorders/spans/span-ledger";
-import { currentRequest } from "../runtime/current";
+import type { Tracing } from "./provider";
 
-export class ClientSpans implements TracerProvider {
-  readonly #provider: TracerProvider;
+export class DriverSpans implements TracerProvider {
+  readonly #tracing: Tracing;
   readonly #ownTracer: Tracer;
   #extraAttributes: Attributes | undefined;
 
-  constructor(provider: TracerProvider) {
-    this.#provider = provider;
+  constructor(tracing: Tracing) {
+    this.#tracing = tracing;
     this.#ownTracer = this.getTracer("reqhouse");
   }
 
   getTracer(name: string, version?: string): Tracer {
-    const tracer = this.#provider.getTracer(name, version);
+    const tracer = this.#tracing.childTracer(name, version, true);
     return {
       startSpan: (spanName, options) => this.#start(tracer, spanName, options),
       startActiveSpan: tracer.startActiveSpan.bind(tracer),
@@ -46,12 +43,9 @@ export class ClientSpans implements TracerProvider {
   }
 
   #start(tracer: Tracer, name: string, options: SpanOptions | undefined): Span {
-    // The context says if tracing is suppressed, as it is while an SDK exports its own spans.
-    const span = tracer.startSpan(name, options, context.active());
+    const span = tracer.startSpan(name, options);
     if (this.#extraAttributes) span.setAttributes(this.#extraAttributes);
     this.#extraAttributes = undefined;
-    const state = span.isRecording() ? currentRequest() : undefined;
-    state?.slot(spanLedger).running.set(span as unknown as ReadableSpan, state.elapsedMs());
     return span;
   }
 }

@@ -6,8 +6,8 @@ import {
   type TracerOptions,
   type TracerProvider,
 } from "@opentelemetry/api";
-import { currentRequest } from "../runtime/current";
 import { watchModules } from "../runtime/module-hook";
+import { currentUnit } from "../runtime/unit-of-work";
 import { wrapMethod } from "../runtime/wrap-method";
 import { appRegistry } from "./app-sdk";
 
@@ -24,7 +24,7 @@ function yieldingTracer(fallback: Tracer, name: TracerName): Tracer {
     const { trace, propagation } = appRegistry();
     if (trace) return trace.getTracer(...name);
     // A propagator would put the ids of our spans into the app's outgoing headers.
-    return currentRequest() && !propagation ? fallback : noTracer;
+    return currentUnit() && !propagation ? fallback : noTracer;
   };
   return {
     startSpan: (...args): Span => choose().startSpan(...args),

@@ -1,16 +1,12 @@
-// With an OTLP endpoint in the environment and no SDK of the app's own, each stored request's spans go there too.
+// Sends spans to the OTLP endpoint that the environment names.
 import { createRequire } from "node:module";
 import { detectResources, envDetector, resourceFromAttributes } from "@opentelemetry/resources";
 import { BatchSpanProcessor, type ReadableSpan, type SpanExporter } from "@opentelemetry/sdk-trace-base";
 import { describeError, UsageError } from "../../config/errors";
-import type { Feature, FeatureSetup } from "../recorders/hooks";
+import type { Identity } from "../../config/identity";
 import { inBackground } from "../runtime/background";
 import { report } from "../runtime/report";
-import { childSpanCleaner, serverSpanOf } from "../sources/http/outgoing-spans";
-import { appRegistry } from "./app-sdk";
-import { otlpSetting } from "./otlp-setting";
 
-const MAX_SPANS_PER_REQUEST = 500;
 const EXPORTER_PACKAGES = new Map([
   ["http/protobuf", "@opentelemetry/exporter-trace-otlp-proto"],
   ["http/json", "@opentelemetry/exporter-trace-otlp-http"],
@@ -21,7 +17,11 @@ const SEND_TIMEOUT_MS = 2000;
 /** Shorter than OpenTelemetry's 5 s, since what waits is lost when a signal ends the process. */
 const BATCH_DELAY_MS = 500;
 
-const childSpans = (): ReadableSpan[] => [];
+/** The variable for traces wins over that for all signals. */
+export function otlpSetting(name: string): string | undefined {
+  const { env } = process;
+  return env[`OTEL_EXPORTER_OTLP_TRACES_${name}`]?.trim() || env[`OTEL_EXPORTER_OTLP_${name}`]?.trim();
+}
 
 /** One of sdk-node's exporters, without the rest of it, which would take OpenTelemetry's globals. */
 function loadExporter(): SpanExporter {
@@ -46,13 +46,11 @@ function loadExporter(): SpanExporter {
   };
 }
 
-export function otlpFeature({ config, identity }: FeatureSetup): Feature {
-  if (appRegistry().trace) return {};
+export function otlpSender(identity: Identity): (spans: ReadableSpan[]) => void {
   const options = process.env.OTEL_BSP_SCHEDULE_DELAY ? {} : { scheduledDelayMillis: BATCH_DELAY_MS };
   const batcher = new BatchSpanProcessor(loadExporter(), options);
   // Failures were reported by the exporter.
   process.on("beforeExit", () => void batcher.forceFlush().catch(() => undefined));
-  const cleanChildSpans = childSpanCleaner(config);
   const resource = resourceFromAttributes({
     ...detectResources({ detectors: [envDetector] }).attributes,
     "service.name": identity.service,
@@ -63,22 +61,8 @@ export function otlpFeature({ config, identity }: FeatureSetup): Feature {
     "telemetry.sdk.language": "nodejs",
   });
 
-  return {
-    onSpan(state, span) {
-      const spans = state.slot(childSpans);
-      if (spans.length < MAX_SPANS_PER_REQUEST && !appRegistry().trace) spans.push(span);
-    },
-    // Before the mapper, which removes the secrets that show what to look for.
-    onFinish(state) {
-      const spans = state.peek(childSpans);
-      spans?.splice(0, spans.length, ...cleanChildSpans(spans, state.facts));
-    },
-    onEvent(state, { request }) {
-      if (!request || !state.span || appRegistry().trace) return;
-      const server = serverSpanOf(state.span as unknown as ReadableSpan, request);
-      inBackground(() => {
-        for (const span of [server, ...(state.peek(childSpans) ?? [])]) batcher.onEnd({ ...span, resource });
-      });
-    },
-  };
+  return (spans) =>
+    inBackground(() => {
+      for (const span of spans) batcher.onEnd({ ...span, resource });
+    });
 }

@@ -1,8 +1,8 @@
 // With `tracePropagation`, the app's outgoing calls name the request that they are made for.
 import { subscribe } from "node:diagnostics_channel";
 import { ClientRequest } from "node:http";
-import { currentRequest } from "../runtime/current";
 import { guard } from "../runtime/report";
+import { currentUnit } from "../runtime/unit-of-work";
 import { wrapMethod } from "../runtime/wrap-method";
 import { appRegistry } from "./app-sdk";
 
@@ -14,7 +14,7 @@ interface UndiciRequest {
 
 /** None where the app has a propagator of its own. */
 function traceHeaders(): [name: string, value: string][] {
-  const ids = currentRequest()?.span?.spanContext();
+  const ids = currentUnit()?.span.spanContext();
   if (!ids || appRegistry().propagation) return [];
   const headers: [string, string][] = [["traceparent", `00-${ids.traceId}-${ids.spanId}-01`]];
   const traceState = ids.traceState?.serialize();

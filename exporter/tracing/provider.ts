@@ -1,85 +1,145 @@
 // Our own tracer provider, kept out of OpenTelemetry's globals so that the app is free to set up its own.
-import { SpanKind, type TracerProvider } from "@opentelemetry/api";
 import {
-  AlwaysOnSampler,
-  BasicTracerProvider,
-  type ReadableSpan,
-  type SpanProcessor,
-} from "@opentelemetry/sdk-trace-base";
-import { currentRequest } from "../runtime/current";
+  type Context,
+  type HrTime,
+  ROOT_CONTEXT,
+  type Span,
+  SpanKind,
+  type SpanOptions,
+  type TextMapGetter,
+  type TimeInput,
+  type Tracer,
+  trace,
+} from "@opentelemetry/api";
+import { addHrTimes, millisToHrTime, W3CTraceContextPropagator } from "@opentelemetry/core";
+import { AlwaysOnSampler, BasicTracerProvider, type SpanProcessor } from "@opentelemetry/sdk-trace-base";
 import { randomNonce, requestId } from "../runtime/ids";
 import { guard } from "../runtime/report";
-import type { RequestState } from "../runtime/unit-of-work";
-import { serverSpanStarter } from "../sources/http/server-span";
+import { currentUnit, type UnitOfWork } from "../runtime/unit-of-work";
 import { activeAppSpan, appSpanListener } from "./app-sdk";
+import { ChildTracer } from "./child-tracer";
 import { offerFallbackProvider } from "./fallback-provider";
-import { OwnWork } from "./own-work";
 import { postponeRequireHook } from "./require-hook";
-import { ownerOf, RequestTracer, setOwner } from "./unit-tracer";
+import type { SpanData } from "./span-data";
 
-type SpanListener = (state: RequestState, span: ReadableSpan) => void;
+export interface SpanListener {
+  onChildStart(unit: UnitOfWork, span: SpanData, isDriver: boolean): void;
+  /** For the unit's own span too. */
+  onSpanEnd(unit: UnitOfWork, span: SpanData): void;
+}
+
+const OWNER = Symbol("reqhouse.owner");
+const STARTED_AT = Symbol("reqhouse.started-at");
+
+type Owned = { [OWNER]?: UnitOfWork };
+type UnitSpan = Span & SpanData & { [STARTED_AT]: number };
+
+const w3c = new W3CTraceContextPropagator();
+const headerGetter: TextMapGetter = { keys: Object.keys, get: (headers, key) => headers[key] };
+
+function ownerOf(span: object | undefined): UnitOfWork | undefined {
+  const unit = (span as Owned | undefined)?.[OWNER];
+  return unit?.isFinished ? undefined : unit;
+}
+
+/** Given a start time, the SDK would measure in whole milliseconds. */
+function endPrecisely(this: UnitSpan, time?: TimeInput): void {
+  const duration = millisToHrTime(performance.now() - this[STARTED_AT]);
+  Object.getPrototypeOf(this).end.call(this, time ?? addHrTimes(this.startTime as HrTime, duration));
+}
 
 export class Tracing {
-  /** For instrumentations. Its spans belong to the current request; outside one it makes none. */
-  readonly provider: TracerProvider;
-  readonly #startServerSpan: (state: RequestState) => void;
+  readonly #listener: SpanListener;
+  readonly #sdk: BasicTracerProvider;
   readonly #listenToAppSpans: () => void;
+  /** The ids that the next span gets, while a unit's span is being started. */
+  #unitIds: { spanId: string; traceId: string } | undefined;
 
-  /** `onSpanEnd` gets the spans inside a request: ours, and those of the app's that ours do not repeat. */
-  constructor(onSpanEnd: SpanListener) {
+  constructor(listener: SpanListener) {
     postponeRequireHook();
-    const ownWork = new OwnWork();
-    const onOwnStart = (span: ReadableSpan): void => ownWork.note(span);
-    const onAppSpanEnd: SpanListener = (state, span) => {
-      if (!ownWork.isRepeatedBy(span)) onSpanEnd(state, span);
+    this.#listener = listener;
+    const processor: SpanProcessor = {
+      onStart: () => undefined,
+      onEnd(span) {
+        const unit = ownerOf(span);
+        if (unit) guard(() => listener.onSpanEnd(unit, span));
+      },
+      forceFlush: async () => undefined,
+      shutdown: async () => undefined,
     };
-    this.provider = requestProvider(processor(onOwnStart, onSpanEnd));
-    this.#startServerSpan = serverSpanStarter(this.provider);
-    offerFallbackProvider(requestProvider(processor(() => undefined, onAppSpanEnd)));
-    this.#listenToAppSpans = appSpanListener(processor(noteAppSpan, onAppSpanEnd));
+    this.#sdk = new BasicTracerProvider({
+      // A caller's "not sampled" flag must not cost us the request, nor limits meant for the app's SDK a part of it.
+      sampler: new AlwaysOnSampler(),
+      spanLimits: { attributeCountLimit: 128, attributeValueLengthLimit: Number.POSITIVE_INFINITY },
+      idGenerator: {
+        generateSpanId: () => this.#unitIds?.spanId ?? randomNonce(),
+        generateTraceId: () => this.#unitIds?.traceId ?? randomNonce() + randomNonce(),
+      },
+      spanProcessors: [processor],
+    });
+    offerFallbackProvider({ getTracer: (name, version) => this.childTracer(name, version, false) });
+    const onStart = (span: SpanData, parent: Context): void => guard(() => this.#noteAppSpan(span, parent));
+    this.#listenToAppSpans = appSpanListener({ ...processor, onStart });
   }
 
-  /** Starts the server span of the current request, and gives the request its trace id. */
-  start(state: RequestState): void {
-    this.#startServerSpan(state);
-    state.facts.traceId = (activeAppSpan() ?? state.span?.spanContext())?.traceId ?? "";
+  /** Gives a function that starts the span of a unit of work. `headers` may name the caller's trace. */
+  unitSpanStarter(
+    scope: string,
+    version?: string,
+  ): (name: string, options: SpanOptions, headers?: object) => Span & SpanData {
+    const tracer = this.#sdk.getTracer(scope, version);
+    return (name, { kind, attributes }, headers = {}) => {
+      const timestamp = Date.now();
+      const spanId = randomNonce();
+      // A trace that starts here has the request's id, and so takes no space.
+      this.#unitIds = { spanId, traceId: requestId(timestamp, spanId) };
+      try {
+        const options = { kind, attributes, startTime: millisToHrTime(timestamp) };
+        const span = tracer.startSpan(
+          name,
+          options,
+          w3c.extract(ROOT_CONTEXT, headers, headerGetter),
+        ) as UnitSpan;
+        span[STARTED_AT] = performance.now();
+        span.end = endPrecisely;
+        return span;
+      } finally {
+        this.#unitIds = undefined;
+      }
+    };
+  }
+
+  /** From now on, the listener hears of the unit's spans. */
+  follow(unit: UnitOfWork): void {
+    (unit.span as Owned)[OWNER] = unit;
+    unit.facts.traceId = activeAppSpan()?.traceId ?? unit.facts.traceId;
     this.#listenToAppSpans();
   }
-}
 
-/** A span of the app's own SDK has started. */
-function noteAppSpan(span: ReadableSpan): void {
-  const state = currentRequest();
-  if (!state) return;
-  const isTraceStart = !span.parentSpanContext || span.parentSpanContext.isRemote;
-  // Its server span may start after ours.
-  if (span.kind === SpanKind.SERVER && isTraceStart) state.facts.traceId = span.spanContext().traceId;
-  else setOwner(span, state);
-}
+  /** Its spans belong to the current unit of work; outside one it makes none. */
+  childTracer(scope: string, version: string | undefined, isDriver: boolean): Tracer {
+    const tracer = this.#sdk.getTracer(scope, version);
+    return new ChildTracer((unit, name, options, named) => {
+      const parent = named && ownerOf(named) === unit ? named : unit.span;
+      const span = tracer.startSpan(name, options, trace.setSpan(ROOT_CONTEXT, parent));
+      this.#join(span as Span & SpanData, undefined, isDriver);
+      return span;
+    });
+  }
 
-function processor(onStart: (span: ReadableSpan) => void, onEnd: SpanListener): SpanProcessor {
-  return {
-    onStart: (span) => guard(() => onStart(span)),
-    onEnd(span) {
-      const state = ownerOf(span);
-      if (state && !state.isFinished) guard(() => onEnd(state, span));
-    },
-    forceFlush: async () => undefined,
-    shutdown: async () => undefined,
-  };
-}
+  /** A span belongs to the unit in which it starts, and where that is not known, to its parent's. */
+  #join(span: SpanData, parent: Span | undefined, isDriver: boolean): void {
+    const unit = currentUnit() ?? ownerOf(parent);
+    if (!unit) return;
+    (span as Owned)[OWNER] = unit;
+    this.#listener.onChildStart(unit, span, isDriver);
+  }
 
-function requestProvider(spanProcessor: SpanProcessor): TracerProvider {
-  const sdk = new BasicTracerProvider({
-    // A caller's "not sampled" flag must not cost us the request's queries.
-    sampler: new AlwaysOnSampler(),
-    idGenerator: { generateSpanId: randomNonce, generateTraceId: currentRequestId },
-    spanProcessors: [spanProcessor],
-  });
-  return { getTracer: (name, version) => new RequestTracer(sdk.getTracer(name, version)) };
-}
-
-function currentRequestId(): string {
-  const facts = currentRequest()?.facts;
-  return requestId(facts?.timestamp ?? Date.now(), facts?.nonce ?? randomNonce());
+  #noteAppSpan(span: SpanData, parent: Context): void {
+    const isTraceStart = !span.parentSpanContext || span.parentSpanContext.isRemote;
+    const facts = span.kind === SpanKind.SERVER && isTraceStart ? currentUnit()?.facts : undefined;
+    // The app's server span may start after ours.
+    if (facts) facts.traceId = span.spanContext().traceId;
+    else this.#join(span, trace.getSpan(parent), false);
+  }
 }

@@ -4,15 +4,15 @@ import { readFileSync } from "node:fs";
 import { type Context, context, createNoopMeter, ROOT_CONTEXT } from "@opentelemetry/api";
 import type { InstrumentationBase } from "@opentelemetry/instrumentation";
 import { satisfies } from "@opentelemetry/instrumentation/build/src/semver";
-import { currentRequest } from "../runtime/current";
-import type { ClientSpans } from "./driver-spans";
+import { currentUnit } from "../runtime/unit-of-work";
+import type { DriverSpans } from "./driver-spans";
 import { type Method, wrapBesideOtel } from "./wrap-beside-otel";
 
 /** Chooses between the instrumented method and the library's own, for a call inside a request. */
 export type Adapter = (self: unknown, args: unknown[], traced: Method, original: Method) => unknown;
 
 export interface DriverSetup {
-  spans: ClientSpans;
+  spans: DriverSpans;
   /** Whether the parameters of statements are wanted. */
   values: boolean;
 }
@@ -20,7 +20,7 @@ export interface DriverSetup {
 export const traceAlways: Adapter = (self, args, traced) => traced.apply(self, args);
 
 /** Keeps its spans and metrics out of the app's own OpenTelemetry. */
-export function isolate(instrumentation: InstrumentationBase, spans: ClientSpans): void {
+export function isolate(instrumentation: InstrumentationBase, spans: DriverSpans): void {
   instrumentation.setTracerProvider(spans);
   instrumentation.setMeterProvider({ getMeter: createNoopMeter });
 }
@@ -50,7 +50,7 @@ export function inRequests(
     return context.with(appContext, original, this, ...args);
   });
   return function (...args) {
-    if (!currentRequest()) return original.apply(this, args);
+    if (!currentUnit()) return original.apply(this, args);
     appContext = context.active();
     try {
       return adapter(this, args, traced, original);

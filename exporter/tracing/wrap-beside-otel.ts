@@ -1,5 +1,5 @@
 // Wrapping a library's methods next to an app's own OpenTelemetry instrumentation of it.
-import { runInRequest, shared } from "../runtime/current";
+import { runInUnit, unitStorage } from "../runtime/unit-of-work";
 import { type Method as MethodOf, wrapMethod } from "../runtime/wrap-method";
 
 export type Method = MethodOf<unknown>;
@@ -33,9 +33,9 @@ export function wrapBesideOtel(target: object, name: string, wrap: (original: Me
 
 /** A connection runs callbacks as the request that opened it, and a pool as the one that gave it back. */
 export function boundToCaller(callback: Method): Method {
-  const state = shared.storage.getStore();
+  const unit = unitStorage.getStore();
   return function (...args) {
-    return runInRequest(state, () => callback.apply(this, args));
+    return runInUnit(unit, () => callback.apply(this, args));
   };
 }
 

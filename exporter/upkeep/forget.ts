@@ -4,13 +4,13 @@ import { countRows } from "../../schema/store/stored-rows";
 import { DETAIL_TABLES, deleteRows, sweep } from "../../schema/store/sweep";
 import { eventRows, requestRows, visitRows } from "../../schema/tables";
 import { type RunOptions, rewriteRequests } from "./rewrite";
-import { findTraces, type Subject, type Traces } from "./subject";
+import { findSubjectRows, type Subject, type SubjectRows } from "./subject";
 
 /** How many rows each view shows of the subject. */
 type Findings = Record<"requests" | "entries" | "payloads" | "events" | "visits", number>;
 
-async function count(store: Store, groups: Traces[]): Promise<Findings> {
-  const any = (part: keyof Traces): string => groups.map((traces) => `(${traces[part]})`).join(" OR ");
+async function count(store: Store, groups: SubjectRows[]): Promise<Findings> {
+  const any = (part: keyof SubjectRows): string => groups.map((rows) => `(${rows[part]})`).join(" OR ");
   const inRequests = `nonce GLOBAL IN (SELECT nonce FROM request_rows WHERE ${any("requests")})`;
   const shown = (table: string, condition: string): Promise<number> =>
     countRows(store, `${table} FINAL`, `(${condition}) AND expires_at > now()`);
@@ -24,7 +24,7 @@ async function count(store: Store, groups: Traces[]): Promise<Findings> {
 }
 
 /** The requests go last, because they are what leads to the rows of the other tables. */
-async function erase(store: Store, { requests, visits }: Traces, run: RunOptions): Promise<void> {
+async function erase(store: Store, { requests, visits }: SubjectRows, run: RunOptions): Promise<void> {
   // By nonce alone, as a visit has a time of its own.
   const inRequests = `nonce IN (SELECT nonce FROM ${store.layout.local(requestRows.name)} WHERE ${requests})`;
   await deleteRows(store, visitRows.name, `(${visits}) OR ${inRequests}`);
@@ -40,8 +40,8 @@ async function erase(store: Store, { requests, visits }: Traces, run: RunOptions
 
 /** Erases the subject from every table, in all services. */
 export async function forget(store: Store, subject: Subject, run: RunOptions): Promise<Findings> {
-  const groups = await findTraces(store, subject);
+  const groups = await findSubjectRows(store, subject);
   const findings = await count(store, groups);
-  if (!run.isDryRun) for (const traces of groups) await erase(store, traces, run);
+  if (!run.isDryRun) for (const rows of groups) await erase(store, rows, run);
   return findings;
 }

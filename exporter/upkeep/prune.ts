@@ -7,7 +7,7 @@ import type { Store } from "../../schema/store/store";
 import { sweep } from "../../schema/store/sweep";
 import { ignoreTest } from "../map/ignore";
 import { keepsCookie } from "../map/visitor";
-import { type Outcome, type RunOptions, rewriteRequests } from "./rewrite";
+import { type RewriteCounts, type RunOptions, rewriteRequests } from "./rewrite";
 
 const COLUMNS = ["method", "path", "query", "endpoint", "routed", "status", "cookies"] as const;
 
@@ -58,13 +58,13 @@ export async function prune(
   store: Store,
   condition: string,
   { keep, ...run }: RunOptions & { keep: RegExp[] },
-): Promise<Outcome> {
-  const outcome = await rewriteRequests(
+): Promise<RewriteCounts> {
+  const counts = await rewriteRequests(
     store,
     { condition, columns: COLUMNS, decide: pruner(config, keep) },
     run,
   );
   // Also when nothing changed now: an earlier run may have been stopped before this step.
   if (!run.isDryRun) await exclusively(store, () => sweep(store, condition));
-  return outcome;
+  return counts;
 }

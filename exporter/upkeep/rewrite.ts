@@ -1,7 +1,8 @@
+import type { RowKey } from "../../schema/encoding/encoded-rows";
 import { type Correction, correctRows, type StoredRow } from "../../schema/store/correct";
 import { exclusively } from "../../schema/store/lock";
 import type { Store } from "../../schema/store/store";
-import { countRows, keyOf, type RowKey, SLICE_ROWS, scanRequests } from "../../schema/store/stored-rows";
+import { countRows, keyOf, SLICE_ROWS, scanRequests } from "../../schema/store/stored-rows";
 
 type OnProgress = (done: number, total: number) => void;
 
@@ -13,7 +14,7 @@ export interface Rewrite<Column extends keyof StoredRow> {
   decide(row: Pick<StoredRow, Column>): Correction;
 }
 
-export interface Outcome {
+export interface RewriteCounts {
   seen: number;
   changed: number;
   removed: number;
@@ -30,11 +31,11 @@ export async function rewriteRequests<Column extends keyof StoredRow>(
   store: Store,
   { condition, columns, decide }: Rewrite<Column>,
   { isDryRun, onProgress }: RunOptions,
-): Promise<Outcome> {
-  const outcome: Outcome = { seen: 0, changed: 0, removed: 0 };
+): Promise<RewriteCounts> {
+  const counts: RewriteCounts = { seen: 0, changed: 0, removed: 0 };
   const counting = (row: Pick<StoredRow, Column>): Correction => {
     const correction = decide(row);
-    if (correction) outcome[correction === "remove" ? "removed" : "changed"]++;
+    if (correction) counts[correction === "remove" ? "removed" : "changed"]++;
     return correction;
   };
   // The scan takes no lock, so it only finds candidates: under the lock they are read and judged again.
@@ -47,9 +48,9 @@ export async function rewriteRequests<Column extends keyof StoredRow>(
     if (isDryRun) rows.forEach(counting);
     else candidates.push(...rows.filter((row) => decide(row)).map(keyOf));
     if (candidates.length >= SLICE_ROWS) await correctCandidates();
-    outcome.seen += rows.length;
-    onProgress(outcome.seen, total);
+    counts.seen += rows.length;
+    onProgress(counts.seen, total);
   }
   if (candidates.length > 0) await correctCandidates();
-  return outcome;
+  return counts;
 }

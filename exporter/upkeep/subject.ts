@@ -13,7 +13,7 @@ export interface Subject {
 }
 
 /** SQL conditions. Tracked events have the same columns about their sender as requests. */
-export interface Traces {
+export interface SubjectRows {
   requests: string;
   visits: string;
 }
@@ -31,7 +31,7 @@ function isVisitor(ids: string[]): string {
     : `visitor_kind != 'none' AND visitor IN (${ids.map((id) => `0x${id}`).join(",")})`;
 }
 
-async function tracesOfUser(store: Store, id: string): Promise<Traces[]> {
+async function rowsOfUser(store: Store, id: string): Promise<SubjectRows[]> {
   const own = {
     requests: equals("user_id", id),
     visits: `by_type = '${VISITOR_TYPE.user}' AND ${equals("by_id", id)}`,
@@ -75,8 +75,8 @@ async function visitorsAt(store: Store, ip: string): Promise<string[]> {
 }
 
 /** The subject's rows, in groups that must be erased in this order. */
-export async function findTraces(store: Store, { kind, id }: Subject): Promise<Traces[]> {
-  if (kind === "user") return tracesOfUser(store, id);
+export async function findSubjectRows(store: Store, { kind, id }: Subject): Promise<SubjectRows[]> {
+  if (kind === "user") return rowsOfUser(store, id);
   const condition =
     kind === "visitor"
       ? isVisitor([id])

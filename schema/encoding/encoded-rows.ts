@@ -1,7 +1,8 @@
 // Takes encoded chunks apart and puts them together, without decoding their rows.
-
-import { KEY_LAYOUT } from "../tables";
 import type { Chunk } from "./chunk";
+
+/** Where the key stands in every encoded row. */
+export const KEY_LAYOUT = { timestamp: 0, nonce: 8, end: 16 } as const;
 
 export interface RowKey {
   timestamp: number;

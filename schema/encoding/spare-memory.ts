@@ -1,7 +1,7 @@
-import { SHIPMENT_LIMIT } from "../../exporter/deliver/spool/shipment";
 import { ByteWriter } from "./byte-writer";
 
-const LARGEST = 4 * SHIPMENT_LIMIT.bytes;
+/** Four times a shipment's usual size. */
+const LARGEST = 8 * 2 ** 20;
 
 /**
  * One buffer that serves shipment after shipment. Those of a backlog would otherwise pile up until the app's

@@ -1,5 +1,4 @@
 // Turns the stored retention of all services into one SQL expression per table, for its TTL and its view.
-
 import { type RouteSelector, routePatternSource } from "../../config/route-selector";
 import type { TableRetention } from "../../config/sections/retention";
 import { DAY_MS } from "../../config/units";

@@ -1,10 +1,11 @@
 // A correction is a tombstone of the old row, which the rollups subtract, and the new row if there is one.
 // Both go in one insert, so raw rows and rollups change together or not at all.
 import { Readable } from "node:stream";
+import type { RowKey } from "../encoding/encoded-rows";
 import type { RequestRow } from "../tables";
 import { exclusiveToken } from "./lock";
 import { INSERT_SETTINGS, type Store } from "./store";
-import { type RowKey, withKeys } from "./stored-rows";
+import { withKeys } from "./stored-rows";
 
 type WideColumn = "timestamp" | "nonce" | "visitor" | `${string}_us` | `${string}_bytes`;
 

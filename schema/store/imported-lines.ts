@@ -1,6 +1,7 @@
 import { defineTable, hex64, lowCardinality, time } from "../encoding/codecs";
+import type { RowKey } from "../encoding/encoded-rows";
 import type { Store } from "./store";
-import { KEY_COLUMNS, type RowKey, type SelectedKey, SLICE_ROWS, withKeys } from "./stored-rows";
+import { KEY_COLUMNS, type SelectedKey, SLICE_ROWS, withKeys } from "./stored-rows";
 
 /** A line that has been imported before. */
 export interface KnownLine {

@@ -1,5 +1,4 @@
 // "Keep at most the newest N": removes older raw rows. No tombstone is written, so the rollups still count them.
-
 import { allQuotas, type Quota, quotaFinder } from "../../config/quota-rules";
 import type { Config } from "../../config/schema";
 import { entryRows, payloadRows, requestRows } from "../tables";

@@ -1,12 +1,9 @@
 // Reads stored requests in slices of bounded size.
-
-import type { RequestRow } from "../tables";
+import type { RowKey } from "../encoding/encoded-rows";
 import type { Store } from "./store";
 
 /** So many nonces still fit into a statement of the size that ClickHouse accepts by default, 256 KiB. */
 export const SLICE_ROWS = 10_000;
-
-export type RowKey = Pick<RequestRow, "timestamp" | "nonce">;
 
 /** Selects a key as `RowKey` has it. The columns' own names would shadow them in the rest of the query. */
 export const KEY_COLUMNS =

@@ -1,5 +1,4 @@
 // Corrections only hide rows. These mutations take them off the disk, in an order that is safe to stop at any point.
-
 import { entryRows, payloadRows, requestRows } from "../tables";
 import type { Store } from "./store";
 

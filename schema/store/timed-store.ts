@@ -1,6 +1,6 @@
 import type { ClickHouseSettings } from "@clickhouse/client";
 import { errorCode } from "../../config/errors";
-import type { SendingConfig } from "../../exporter/deliver/exit/start-courier";
+import type { Config } from "../../config/schema";
 import type { Chunk } from "../encoding/chunk";
 import { withDeadline } from "./deadline";
 import { insertRows } from "./insert";
@@ -16,7 +16,7 @@ export class TimedStore {
   readonly #timeoutMs: number;
   readonly #openTimeoutMs: number;
 
-  constructor(store: Store, config: Pick<SendingConfig, "deliveryTimeout" | "clickhouseUrl">) {
+  constructor(store: Store, config: Pick<Config, "deliveryTimeout" | "clickhouseUrl">) {
     this.#store = store;
     this.#timeoutMs = config.deliveryTimeout;
     this.#openTimeoutMs = config.deliveryTimeout + (config.clickhouseUrl ? 0 : ENGINE_START_MS);

@@ -2,11 +2,11 @@
 import assert from "node:assert";
 import { loadConfig } from "../../dist/config/load.js";
 import { BatchBuilder } from "../../dist/exporter/deliver/batch/batch-builder.js";
-import { createMapper } from "../../dist/exporter/map/mapper.js";
 import { randomNonce } from "../../dist/exporter/runtime/ids.js";
 import { insertRows } from "../../dist/schema/store/insert.js";
 import { applyRetention } from "../../dist/schema/store/retention.js";
 import { Store } from "../../dist/schema/store/store.js";
+import { mapperOf } from "../support/seed.mjs";
 import { copyToSpans, createSpanTable, spanViews } from "./span-table.mjs";
 import { countRequests } from "./stage.mjs";
 import { factsAt, RULES, trafficSource } from "./traffic.mjs";
@@ -31,14 +31,14 @@ export async function requestDataset(url, count) {
 
   console.error(`Storing ${count} requests…`);
   await applyRetention(store, "shop", { requests: 36_500 * DAY });
-  const map = createMapper(config);
+  const map = mapperOf(config);
   const next = trafficSource(count / 20);
   let inserting;
   for (let start = 0; start < count; start += BATCH) {
     const batch = new BatchBuilder();
     for (let n = start; n < Math.min(start + BATCH, count); n++) {
       const timestamp = RANGE.from + Math.floor(((n + Math.random()) / count) * DAYS * DAY);
-      batch.addEvent(map(factsAt(timestamp, `1.${Math.floor((n / count) * 6)}.0`, next())));
+      batch.addRows(map(factsAt(timestamp, `1.${Math.floor((n / count) * 6)}.0`, next())));
       // Lets the insert before this one go out meanwhile.
       if (n % 2000 === 0) await new Promise(setImmediate);
     }

@@ -93,7 +93,7 @@ function visitor(number) {
   return { headers, userId: random() < 0.15 ? String(number) : "" };
 }
 
-/** A function that gives the next request each time, as fields of RequestFacts. 300 sessions are open at once. */
+/** A function that gives the next request each time, as fields of Facts. 300 sessions are open at once. */
 export function trafficSource(visitorCount, seed = 1) {
   const { random, below, skewed, hex, pick } = dice(seed);
   const sessions = [];

@@ -5,12 +5,11 @@ import { join } from "node:path";
 import { loadConfig } from "../../dist/config/load.js";
 import { batchName } from "../../dist/exporter/deliver/batch/batch-format.js";
 import { Batcher } from "../../dist/exporter/deliver/batch/batcher.js";
-import { createMapper } from "../../dist/exporter/map/mapper.js";
-import { makeFacts } from "../support/seed.mjs";
+import { makeFacts, mapperOf } from "../support/seed.mjs";
 
 const folder = process.argv[2];
 const timestamp = Date.UTC(2026, 0, 15, 12);
-const map = createMapper(loadConfig());
+const map = mapperOf(loadConfig());
 const entry = {
   kind: "query",
   name: "SELECT ?",

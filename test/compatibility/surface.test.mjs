@@ -74,7 +74,7 @@ function types() {
 /** The options that are no config keys exist only in the types. */
 function ownOptions() {
   const declarations =
-    read("dist/queries/api.d.ts") + read("dist/exporter/sources/spans/reqhouse-exporter.d.ts");
+    read("dist/queries/client-types.d.ts") + read("dist/exporter/sources/spans/reqhouse-exporter.d.ts");
   return [...declarations.matchAll(/(?:type|interface) (\w+Options)\b[^{]*\{(.*?)^\}/gms)].flatMap(
     ([, type, body]) => [...body.matchAll(/^ {4}(\w+)\??:/gm)].map(([, key]) => `option ${type}.${key}`),
   );

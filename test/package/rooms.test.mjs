@@ -1,51 +1,112 @@
-// The table in docs/architecture.md says which room may import which.
-import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join, relative, sep } from "node:path";
+// docs/architecture.md says which room may import which. Types and lazy requires count too.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "../support/sandbox.mjs";
 
-const SOURCE = ROOT;
-const BELOW_CLI = ["config", "engine", "schema", "exporter", "queries", "dashboards"];
-const MAY_IMPORT = {
+const BELOW_CLI = ["config", "schema", "exporter", "queries", "dashboards"];
+const TOP = {
   config: [],
-  engine: ["config"],
-  schema: ["config", "engine"],
-  exporter: ["config", "engine", "schema"],
-  queries: ["config", "engine", "schema"],
+  schema: ["config"],
+  exporter: ["config", "schema"],
+  queries: ["config", "schema"],
   dashboards: ["config", "schema", "queries"],
   cli: [...BELOW_CLI, "index", "register"],
   index: BELOW_CLI,
   register: BELOW_CLI,
 };
+const QUERY_TOOLS = ["check-input", "conditions", "reader", "time"];
+const INSIDE = {
+  exporter: {
+    runtime: [],
+    map: ["runtime"],
+    deliver: ["runtime"],
+    tracing: ["runtime"],
+    ingest: ["runtime", "map", "deliver"],
+    upkeep: ["runtime", "map"],
+    recorders: ["runtime", "map", "tracing"],
+    sources: ["runtime", "map", "tracing", "recorders", "deliver", "ingest"],
+  },
+  schema: {
+    "sql-text": [],
+    "visit-cache": [],
+    "visit-terms": [],
+    engine: [],
+    encoding: [],
+    tables: ["encoding"],
+    retention: ["sql-text"],
+    store: ["sql-text", "visit-terms", "engine", "encoding", "tables", "retention"],
+  },
+  queries: {
+    time: [],
+    "check-input": [],
+    reader: ["time"],
+    csv: ["reader"],
+    saved: ["reader", "time"],
+    conditions: ["check-input", "saved"],
+    requests: QUERY_TOOLS,
+    visits: QUERY_TOOLS,
+    "client-types": ["saved", "requests", "visits"],
+    client: ["client-types", "saved", "requests", "visits"],
+    api: ["client-types", "client"],
+  },
+  dashboards: { grafana: [], inspector: [] },
+};
 
-const roomOf = (path) => relative(SOURCE, path).split(sep)[0].replace(/\.ts$/, "");
-const files = JSON.parse(readFileSync(join(ROOT, "tsconfig.json"), "utf8"))
+const read = (path) => readFileSync(join(ROOT, path), "utf8");
+const files = JSON.parse(read("tsconfig.json"))
   .include.flatMap((room) =>
     room.endsWith(".ts")
       ? room
       : readdirSync(join(ROOT, room), { recursive: true }).map((name) => join(room, name)),
   )
-  .filter((name) => /\.tsx?$/.test(name))
-  .map((name) => join(SOURCE, name));
+  .filter((name) => /\.tsx?$/.test(name));
 const importsOf = (file) =>
-  [
-    ...readFileSync(file, "utf8").matchAll(/(?:^(?:import|export|\}).* from |import\(|require\()"([^"]+)"/gm),
-  ].map(([, name]) => name);
-
-test("imports follow the rooms", () => {
-  const crossings = files.flatMap((file) =>
-    importsOf(file)
-      .filter((name) => name.startsWith(".") && !name.endsWith("package.json"))
-      .map((name) => ({ file, from: roomOf(file), to: roomOf(join(dirname(file), name)) })),
+  [...read(file).matchAll(/(?:^(?:import|export|\}).* from |import\(\s*|require\(\s*)"([^"]+)"/gm)].map(
+    ([, name]) => name,
   );
-  expect(crossings.length).toBeGreaterThan(500);
-  expect(crossings.filter(({ from, to }) => from !== to && !MAY_IMPORT[from].includes(to))).toEqual([]);
+const ownImportsOf = (file) =>
+  importsOf(file)
+    .filter((name) => name.startsWith("."))
+    .flatMap((name) => [".ts", ".tsx"].map((ending) => join(dirname(file), name) + ending))
+    .filter((path) => existsSync(join(ROOT, path)));
+const graph = new Map(files.map((file) => [file, [...new Set(ownImportsOf(file))]]));
+const edges = [...graph].flatMap(([from, imported]) => imported.map((to) => [from, to]));
+const roomsOf = (file) => file.replace(/\.tsx?$/, "").split("/");
+
+test("imports follow the rooms, on both levels", () => {
+  const isAllowed = ([from, to]) => {
+    const [[room, inner], [otherRoom, otherInner]] = [roomsOf(from), roomsOf(to)];
+    if (room !== otherRoom) return TOP[room].includes(otherRoom);
+    return inner === otherInner || !INSIDE[room] || INSIDE[room][inner].includes(otherInner);
+  };
+  expect(edges.length).toBeGreaterThan(800);
+  expect(edges.filter((edge) => !isAllowed(edge))).toEqual([]);
+});
+
+test("no files import each other in a ring", () => {
+  const done = new Set();
+  const rings = [];
+  const walk = (file, path) => {
+    if (path.includes(file)) rings.push(path.slice(path.indexOf(file)));
+    else if (!done.has(file)) for (const next of graph.get(file)) walk(next, [...path, file]);
+    done.add(file);
+  };
+  for (const file of files) walk(file, []);
+  expect(rings).toEqual([]);
+});
+
+test("only ingest calls the map, and only the schema talks to ClickHouse for the exporter", () => {
+  expect(edges.filter(([, to]) => to === "exporter/map/mapper.ts")).toEqual([
+    ["exporter/ingest.ts", "exporter/map/mapper.ts"],
+  ]);
+  const talksToServer = (file) =>
+    /@clickhouse\/client|\.server\(\)/.test(read(file).replace(/^\s*(\/\/|\/?\*).*/gm, ""));
+  expect(files.filter((file) => file.startsWith("exporter/") && talksToServer(file))).toEqual([]);
 });
 
 test("the source imports only packages that are installed with it", () => {
-  const { dependencies, optionalDependencies, peerDependencies } = JSON.parse(
-    readFileSync(join(ROOT, "package.json"), "utf8"),
-  );
+  const { dependencies, optionalDependencies, peerDependencies } = JSON.parse(read("package.json"));
   const declared = Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies });
   const used = files
     .flatMap(importsOf)

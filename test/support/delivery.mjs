@@ -7,10 +7,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished } from "vitest";
 import { BatchBuilder } from "../../dist/exporter/deliver/batch/batch-builder.js";
 import { sealBatch } from "../../dist/exporter/deliver/batch/batch-format.js";
-import { createMapper } from "../../dist/exporter/map/mapper.js";
 import { holdingProcess } from "../../dist/schema/engine/connection.js";
 import { send } from "./http.mjs";
-import { makeFacts } from "./seed.mjs";
+import { makeFacts, mapperOf } from "./seed.mjs";
 import { startRedis } from "./servers.mjs";
 import { eventually, freePort } from "./wait.mjs";
 
@@ -85,9 +84,9 @@ export function spoolFiles({ dir }) {
 
 /** A sealed batch of made-up requests, as `makeFacts` takes them. */
 export function makeBatch(box, requests) {
-  const map = createMapper(box.config());
+  const map = mapperOf(box.config());
   const builder = new BatchBuilder();
-  for (const fields of requests) builder.addEvent(map(makeFacts(fields)));
+  for (const fields of requests) builder.addRows(map(makeFacts(fields)));
   return sealBatch({ service: "test-app", environment: "" }, builder.build());
 }
 

@@ -13,6 +13,7 @@ const TIMES = ["avg_ms", "max_ms", "total_ms"];
 const HINTS = new Map([
   ["view", "Express templates are timed by themselves."],
   ["measure", "Wrap any work in measure(name, fn) to time it."],
+  ["span", "Spans that the app or its libraries make through the OpenTelemetry API are listed here."],
 ]);
 export const ENDPOINT_COLUMN: Column = { key: "endpoint", render: (row) => <EndpointLink row={row} /> };
 

@@ -1,7 +1,7 @@
 import { type Chunk, ChunkBuilder } from "../../../schema/encoding/chunk";
 import type { Table } from "../../../schema/encoding/codecs";
 import { entryRows, eventRows, payloadRows, requestRows, visitRows } from "../../../schema/tables";
-import type { RequestEvent } from "../../runtime/rows";
+import type { Rows } from "../../runtime/rows";
 
 /** Encodes rows as they come, one chunk per table. */
 export class BatchBuilder {
@@ -9,7 +9,7 @@ export class BatchBuilder {
   requestCount = 0;
   byteLength = 0;
 
-  addEvent({ request, entries, payload, events, visits }: RequestEvent): void {
+  addRows({ request, entries, payload, events, visits }: Rows): void {
     if (request) {
       this.addRow(requestRows, request);
       this.requestCount++;

@@ -1,6 +1,6 @@
 import type { RequestRow } from "../../../schema/tables";
 import { guard, report } from "../../runtime/report";
-import type { RequestEvent } from "../../runtime/rows";
+import type { Rows } from "../../runtime/rows";
 import type { Spool } from "../spool/spool";
 import { BatchBuilder } from "./batch-builder";
 import { type Origin, sealBatch } from "./batch-format";
@@ -25,12 +25,12 @@ export class Batcher {
     this.#origin = origin;
   }
 
-  add(event: RequestEvent): void {
+  add(rows: Rows): void {
     const before = this.#batch.requestCount;
     try {
-      this.#batch.addEvent(event);
+      this.#batch.addRows(rows);
     } catch (error) {
-      if (event.request && this.#batch.requestCount === before) this.countLoss("mapping_failed", 1);
+      if (rows.request && this.#batch.requestCount === before) this.countLoss("mapping_failed", 1);
       report(error);
     }
     const { byteLength } = this.#batch;

@@ -1,14 +1,14 @@
 // A short-lived process that delivers what an app left in its spool when it ended.
 import { existsSync, rmSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Pipeline } from "../send/pipeline";
+import { Sender } from "../send/sender";
 import { Spool } from "../spool/spool";
-import type { Errand } from "./start-courier";
+import type { CourierTask } from "./start-courier";
 
 const LIFETIME_MS = 60_000;
 const PAUSES_MS = [0, 500, 2000];
 
-async function run({ config, service, temporaryDir }: Errand): Promise<void> {
+async function run({ config, service, temporaryDir }: CourierTask): Promise<void> {
   const dir = temporaryDir ?? config.dir;
   const startedAt = Date.now();
   const leaveIfPointless = (): void => {
@@ -16,11 +16,11 @@ async function run({ config, service, temporaryDir }: Errand): Promise<void> {
   };
   leaveIfPointless();
   setInterval(leaveIfPointless, 50);
-  const pipeline = new Pipeline(config, new Spool({ ...config, dir }), { service });
+  const sender = new Sender(config, new Spool({ ...config, dir }), { service });
   for (const pause of PAUSES_MS) {
     await sleep(pause);
     try {
-      await pipeline.flush();
+      await sender.flush();
     } catch {
       continue;
     }
@@ -32,4 +32,4 @@ async function run({ config, service, temporaryDir }: Errand): Promise<void> {
 }
 
 process.title = "reqhouse-courier";
-void run(JSON.parse(String(process.env.REQHOUSE_ERRAND)));
+void run(JSON.parse(String(process.env.REQHOUSE_COURIER_TASK)));

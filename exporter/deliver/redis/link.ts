@@ -1,6 +1,7 @@
 import type { Redis } from "ioredis";
 import { describeError } from "../../../config/errors";
-import { backoffMs, withDeadline } from "../../../schema/store/deadline";
+import { withDeadline } from "../../../schema/store/deadline";
+import { backoffMs } from "../../runtime/backoff";
 
 const CONNECT_TIMEOUT_MS = 3000;
 const COMMAND_TIMEOUT_MS = 10_000;

@@ -1,7 +1,8 @@
 // What waits on the way to ClickHouse. Looking changes nothing.
 import type { Config } from "../../../config/schema";
 import { type Chunk, ChunkReader } from "../../../schema/encoding/chunk";
-import { KEY_LAYOUT, type LossRow, lossRows } from "../../../schema/tables";
+import { KEY_LAYOUT } from "../../../schema/encoding/encoded-rows";
+import { type LossRow, lossRows } from "../../../schema/tables";
 import { type Batch, openBatch } from "../batch/batch-format";
 import { batchesIn, RedisSpool } from "../redis/redis-spool";
 import { readBatches } from "../spool/disk-spool";

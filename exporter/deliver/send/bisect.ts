@@ -2,10 +2,10 @@
 import { describeError, errorCode } from "../../../config/errors";
 import type { Chunk } from "../../../schema/encoding/chunk";
 import { chunksOf, type EncodedRow, rowsOf } from "../../../schema/encoding/encoded-rows";
+import { requestsToResend, unstoredRequests } from "../../../schema/store/replay";
 import type { TimedStore } from "../../../schema/store/timed-store";
 import { requestRows } from "../../../schema/tables";
 import { report } from "../../runtime/report";
-import { requestsToResend, unstoredRequests } from "./replay";
 
 export interface Rejection {
   row: EncodedRow;

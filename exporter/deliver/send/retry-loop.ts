@@ -1,4 +1,4 @@
-import { backoffMs } from "../../../schema/store/deadline";
+import { backoffMs } from "../../runtime/backoff";
 
 /** Runs rounds of one kind of work one at a time, and backs off while they fail. */
 export class RetryLoop {

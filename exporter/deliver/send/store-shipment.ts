@@ -1,15 +1,22 @@
 // Puts one shipment into ClickHouse so that it counts once, however often and by whomever it is tried.
 import { hash } from "node:crypto";
 import { chunksOf, groupByTable, keyOfRow } from "../../../schema/encoding/encoded-rows";
+import { notIn } from "../../../schema/store/replay";
 import type { TimedStore } from "../../../schema/store/timed-store";
 import { batchRows, lossRows, requestRows } from "../../../schema/tables";
 import { BatchBuilder } from "../batch/batch-builder";
-import { batchName, countRequests, type Origin, openBatch, sealBatch } from "../batch/batch-format";
+import {
+  type Batch,
+  batchName,
+  countRequests,
+  type Origin,
+  openBatch,
+  sealBatch,
+} from "../batch/batch-format";
 import { lossOf } from "../batch/loss-tally";
 import { setAside } from "../spool/set-aside";
 import type { Shipment } from "../spool/shipment";
 import { insertAcceptedRows, type Rejection } from "./bisect";
-import { notInLedger } from "./replay";
 
 const REASON_LENGTH = 300;
 
@@ -20,11 +27,11 @@ export async function storeShipment(
   dir: string,
 ): Promise<number> {
   const token = hash("sha1", String(batches.map(({ label }) => label.id).sort()));
-  const undelivered = isFresh ? batches : await notInLedger(store, batches);
+  const undelivered = isFresh ? batches : await undeliveredBatches(store, batches);
   const opened = undelivered.map((batch) => ({ batch, ...openBatch(batch) }));
   // Their keys are those of what was lost, so a loss that is found twice is one row.
   const losses = new BatchBuilder();
-  const ledger = new BatchBuilder();
+  const receipts = new BatchBuilder();
   let delivered = 0;
 
   for (const [index, group] of groupByTable(opened.flatMap(({ chunks }) => chunks)).entries()) {
@@ -48,12 +55,12 @@ export async function storeShipment(
     if (isDamaged)
       setAside(dir, batch, `the batch ${batchName(batch.label)} is damaged: ${lost} request(s) lost`);
     if (lost > 0) losses.addRow(lossRows, { ...lossOf(origin, "corrupt", lost), ...key });
-    ledger.addRow(batchRows, { ...key, ...origin, delivered_at: deliveredAt, requests, bytes: size });
+    receipts.addRow(batchRows, { ...key, ...origin, delivered_at: deliveredAt, requests, bytes: size });
     delivered += requests;
   }
   await store.insert(losses.build(), `${token}-losses`);
-  // The count is in the token because a ledger that was partly written leaves fewer batches for the next try.
-  await store.insert(ledger.build(), `${token}-${opened.length}`);
+  // The count is in the token because rows of `batch_rows` that were partly written leave fewer batches for the next try.
+  await store.insert(receipts.build(), `${token}-${opened.length}`);
   return delivered;
 }
 
@@ -62,4 +69,12 @@ function setAsideRows(dir: string, origin: Origin, rejections: Rejection[]): voi
   const reasons = rejections.map(({ reason }) => reason.slice(0, REASON_LENGTH));
   const problem = `ClickHouse rejected ${rejections.length} row(s) of ${chunks[0]?.table}: ${reasons[0]}`;
   setAside(dir, sealBatch(origin, chunks), problem, [...new Set(reasons)].slice(1, 20));
+}
+
+/** A batch is listed in `batch_rows` only after all its rows are stored. */
+export function undeliveredBatches(store: TimedStore, batches: Batch[]): Promise<Batch[]> {
+  return notIn(store, batchRows.name, batches, ({ label }) => ({
+    timestamp: label.sealedAt,
+    nonce: label.id,
+  }));
 }

@@ -4,7 +4,7 @@ import type { Store } from "../../../schema/store/store";
 import { TimedStore } from "../../../schema/store/timed-store";
 import type { Batch } from "../batch/batch-format";
 import { lossesIn } from "./backlog";
-import { notInLedger } from "./replay";
+import { undeliveredBatches } from "./store-shipment";
 
 interface StoreState {
   schemaVersion: number;
@@ -29,7 +29,7 @@ export async function storeState(config: Config, store: Store, waiting: Batch[])
     { database },
   );
   const [stored] = await timed.select<{ total: Count }>("SELECT count() AS total FROM requests");
-  const undelivered = await notInLedger(timed, waiting);
+  const undelivered = await undeliveredBatches(timed, waiting);
   const losses = await timed.select<{ reason: string; total: Count }>(
     "SELECT reason, sum(requests) AS total FROM losses GROUP BY reason",
   );

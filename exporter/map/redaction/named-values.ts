@@ -100,7 +100,7 @@ function findPairs(text: string, syntax: Syntax, isSecret: NameTest): Range[] {
     const after = NAME_AND_SEPARATOR.lastIndex;
     const isLongParameter =
       found[3] === "=" &&
-      /[?&#]/.test(text.charAt(found.index - 1)) &&
+      (found.index === 0 ? syntax === "url" : /[?&#]/.test(text.charAt(found.index - 1))) &&
       endOf(LONG_PARAMETER, text, after) > after;
     if (!isSecret(percentDecode((found[1] ?? "").slice(-LONGEST_NAME)), isLongParameter)) continue;
     const range = valueAfter(text, found, syntax, pathEnd);

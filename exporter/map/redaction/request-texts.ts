@@ -1,6 +1,13 @@
-// The one list of the places in a request's facts where a secret can be.
-import type { Entry, Payload, RequestFacts, TextMap } from "../../runtime/facts";
-import { emptyTextMap, NO_TEXTS } from "../../runtime/text";
+// Walks every text of the facts. A field is searched for secrets unless a rule here declares it safe.
+import {
+  type Entry,
+  type Facts,
+  headerOf,
+  type Payload,
+  type TrackedEvent,
+  type Visit,
+} from "../../runtime/facts";
+import { NO_TEXTS } from "../../runtime/text";
 import type { Syntax } from "./named-values";
 
 export interface Place {
@@ -18,69 +25,115 @@ export const REFERRER: Place = { syntax: "url" };
 const OPAQUE: Place = {};
 const URL_LIKE: Place = { syntax: "url" };
 const TEXT: Place = { syntax: "text" };
+const SAFE = "safe";
 
-/** Gives a copy if anything changes: the map may be shared, or the app's own. */
-export function rewriteMap(map: Readonly<TextMap>, rewrite: Rewrite): TextMap {
-  if (map === NO_TEXTS) return map;
-  const pairs: [string, string][] = [];
+const URL_ATTRIBUTE = /^(?:url\.(?:full|path|query)|http\.(?:url|target))$/;
+
+type Rules<Owner> = {
+  [Field in keyof Owner]?:
+    | typeof SAFE
+    | Place
+    | ((value: NonNullable<Owner[Field]>, rewrite: Rewrite, owner: Owner) => Owner[Field]);
+};
+
+/** Like all that follows, it gives a copy if anything changes, and else what it was given. */
+export function rewriteMap<Value>(
+  map: Readonly<Record<string, Value>>,
+  rewrite: Rewrite,
+): Record<string, Value> {
+  const pairs: [string, Value][] = [];
   let isChanged = false;
   for (const name of Object.keys(map)) {
-    const value = map[name] ?? "";
-    const pair: [string, string] = [rewrite(name, OPAQUE), rewrite(value, { syntax: "text", name })];
-    isChanged ||= pair[0] !== name || pair[1] !== value;
+    const place: Place = { syntax: URL_ATTRIBUTE.test(name) ? "url" : "text", name };
+    const pair: [string, Value] = [rewrite(name, OPAQUE), rewriteValue(map[name] as Value, rewrite, place)];
+    isChanged ||= pair[0] !== name || pair[1] !== map[name];
     pairs.push(pair);
   }
-  if (!isChanged) return map;
-  const copy = emptyTextMap();
-  for (const [name, value] of pairs) copy[name] = value;
-  return copy;
+  return isChanged ? Object.setPrototypeOf(Object.fromEntries(pairs), null) : map;
 }
 
-function rewriteEntry(entry: Entry, rewrite: Rewrite): void {
-  // A log's level and a cache's counts are ours, and reports compute with them.
-  if (entry.kind !== "log") entry.name = rewrite(entry.name, entry.kind === "query" ? OPAQUE : URL_LIKE);
-  if (entry.kind !== "cache") entry.data = rewriteMap(entry.data, rewrite);
-  entry.message = rewrite(entry.message, TEXT);
-  entry.tags = rewriteMap(entry.tags, rewrite);
-  entry.flags = entry.flags.map((flag) => rewrite(flag, OPAQUE));
+function rewriteList<Item>(list: Item[], rewriteItem: (item: Item) => Item): Item[] {
+  const items = list.length > 0 ? list.map(rewriteItem) : list;
+  return items.every((item, at) => item === list[at]) ? list : items;
 }
 
-function rewritePayload(payload: Payload, rewrite: Rewrite): void {
-  for (const side of ["request", "response"] as const) {
-    const body = payload[`${side}_body`];
-    const isForm = /urlencoded/i.test(payload[`${side}_headers`]["content-type"] ?? "");
-    const place: Place = {
-      syntax: isForm ? "url" : "text",
-      isCut: payload.flags.includes(`${side}_truncated`),
-    };
-    payload[`${side}_body`] = payload.flags.includes(`${side}_base64`)
-      ? btoa(rewrite(atob(body), place))
-      : rewrite(body, place);
-    payload[`${side}_headers`] = rewriteMap(payload[`${side}_headers`], rewrite);
-  }
-  payload.parameters = rewriteMap(payload.parameters, rewrite);
+function rewriteValue<Value>(value: Value, rewrite: Rewrite, place: Place): Value {
+  if (typeof value === "string") return (value && rewrite(value, place)) as Value;
+  if (Array.isArray(value)) return rewriteList(value, (item) => rewriteValue(item, rewrite, place)) as Value;
+  if (typeof value !== "object" || value === null || value === NO_TEXTS) return value;
+  return rewriteMap(value as Record<string, unknown>, rewrite) as Value;
 }
 
-/** All but the request's headers, of which only the referrer is here. */
-export function rewriteTexts(facts: RequestFacts, rewrite: Rewrite): void {
-  facts.target = rewrite(facts.target, TARGET);
-  const sent = facts.header("referer");
-  const referer = rewrite(sent, REFERRER);
-  if (referer !== sent) facts.headers = { ...facts.headers, referer };
-  facts.params &&= rewriteMap(facts.params, rewrite);
-  facts.tags &&= rewriteMap(facts.tags, rewrite);
-  facts.userId = rewrite(facts.userId, OPAQUE);
-  facts.exceptionType = rewrite(facts.exceptionType, OPAQUE);
-  for (const entry of facts.entries) rewriteEntry(entry, rewrite);
-  if (facts.payload) rewritePayload(facts.payload, rewrite);
-  for (const event of facts.events) {
-    event.name = rewrite(event.name, OPAQUE);
-    event.props = rewriteMap(event.props, rewrite);
+function rewriteFields<Owner extends object>(owner: Owner, rules: Rules<Owner>, rewrite: Rewrite): Owner {
+  let result = owner;
+  for (const field in owner) {
+    const value = owner[field];
+    if (!value || typeof value === "number" || (Array.isArray(value) && value.length === 0)) continue;
+    const rule = rules[field] ?? TEXT;
+    if (rule === SAFE) continue;
+    const rewritten =
+      typeof rule === "function" ? rule(value, rewrite, owner) : rewriteValue(value, rewrite, rule as Place);
+    if (rewritten === value) continue;
+    if (result === owner) result = { ...owner };
+    result[field] = rewritten;
   }
-  for (const visit of facts.visits) {
-    visit.resourceType = rewrite(visit.resourceType, OPAQUE);
-    visit.resourceId = rewrite(visit.resourceId, URL_LIKE);
-    visit.by &&= { type: rewrite(visit.by.type, OPAQUE), id: rewrite(visit.by.id, OPAQUE) };
-    visit.fields = rewriteMap(visit.fields, rewrite);
-  }
+  return result;
+}
+
+function each<Item extends object>(rules: Rules<Item>): (items: Item[], rewrite: Rewrite) => Item[] {
+  return (items, rewrite) => rewriteList(items, (item) => rewriteFields(item, rules, rewrite));
+}
+
+// A log's level and a cache's counts are ours, and reports compute with them.
+const ENTRY: Rules<Entry> = {
+  kind: SAFE,
+  name: (name, rewrite, { kind }) =>
+    kind === "log" ? name : rewrite(name, kind === "query" ? OPAQUE : URL_LIKE),
+  data: (data, rewrite, { kind }) => (kind === "cache" ? data : rewriteValue(data, rewrite, TEXT)),
+  flags: OPAQUE,
+};
+
+function body(side: "request" | "response"): (text: string, rewrite: Rewrite, payload: Payload) => string {
+  return (text, rewrite, { flags, [`${side}_headers` as const]: headers }) => {
+    const isForm = /urlencoded/i.test(headers["content-type"] ?? "");
+    const place: Place = { syntax: isForm ? "url" : "text", isCut: flags.includes(`${side}_truncated`) };
+    return flags.includes(`${side}_base64`) ? btoa(rewrite(atob(text), place)) : rewrite(text, place);
+  };
+}
+
+const PAYLOAD: Rules<Payload> = {
+  flags: SAFE,
+  request_body: body("request"),
+  response_body: body("response"),
+};
+
+const FACTS: Rules<Facts> = {
+  // From the config, the app's code or our own.
+  ...{ identity: SAFE, source: SAFE, nonce: SAFE, only: SAFE, route: SAFE, truncated: SAFE },
+  // The protocol's words, which reports group by.
+  ...{ traceId: SAFE, method: SAFE, scheme: SAFE, httpVersion: SAFE, responseType: SAFE },
+  // Never stored as they are.
+  ...{ secrets: SAFE, visitorToken: SAFE },
+  // A client must not be able to blank who it is, by sending its IP address or user agent as a token too.
+  peerAddress: SAFE,
+  headers(headers, rewrite, facts) {
+    const sent = headerOf(facts, "referer");
+    const referer = rewriteValue(sent, rewrite, REFERRER);
+    return referer === sent ? headers : { ...headers, referer };
+  },
+  target: TARGET,
+  userId: OPAQUE,
+  exceptionType: OPAQUE,
+  entries: each(ENTRY),
+  payload: (payload, rewrite) => rewriteFields(payload, PAYLOAD, rewrite),
+  events: each<TrackedEvent>({ name: OPAQUE }),
+  visits: each<Visit>({
+    resourceType: OPAQUE,
+    resourceId: URL_LIKE,
+    by: (by, rewrite) => rewriteFields(by, { type: OPAQUE, id: OPAQUE }, rewrite),
+  }),
+};
+
+export function rewriteTexts(facts: Facts, rewrite: Rewrite): Facts {
+  return rewriteFields(facts, FACTS, rewrite);
 }

@@ -1,15 +1,15 @@
 // Looks at chunks as others push and write them. It adds no listener and reads nothing, so streams flow as before.
 import { routeMatcher } from "../../../config/route-selector";
 import type { Config } from "../../../config/schema";
+import { declaredBytes } from "../../map/content";
 import { collapseIds } from "../../map/endpoint";
 import { splitTarget } from "../../map/target";
-import type { Payload, RequestFacts } from "../../runtime/facts";
+import type { Facts, Payload } from "../../runtime/facts";
 import { guard } from "../../runtime/report";
 import { fromWire } from "../../runtime/text";
-import type { RequestState } from "../../runtime/unit-of-work";
+import type { UnitOfWork } from "../../runtime/unit-of-work";
 import { tapChunks } from "../../runtime/wrap-method";
-import { declaredBytes } from "../../sources/http/protocols/exchange";
-import type { Feature } from "../hooks";
+import type { Hooks } from "../hooks";
 import { decodeBody } from "./decode";
 import { headerMap, http2StreamOf, responseHeaders } from "./headers";
 import { parametersOf } from "./parameters";
@@ -24,7 +24,7 @@ interface Samples {
   hasEnded: boolean;
 }
 
-function wantedTest({ routes, when }: BodyOptions): (facts: RequestFacts) => boolean {
+function wantedTest({ routes, when }: BodyOptions): (facts: Facts) => boolean {
   const matchers = routes?.map(routeMatcher);
   return (facts) => {
     const { method, route, status, headers, exceptionType, durationMs = 0 } = facts;
@@ -39,7 +39,7 @@ function wantedTest({ routes, when }: BodyOptions): (facts: RequestFacts) => boo
   };
 }
 
-function tapBodies({ request, response }: RequestState, samples: Samples): void {
+function tapBodies({ request, response }: UnitOfWork, samples: Samples): void {
   if (!request || !response) return;
   const stream = http2StreamOf(request);
   tapChunks(stream ?? request, ["push"], (chunk, encoding) => {
@@ -52,7 +52,7 @@ function tapBodies({ request, response }: RequestState, samples: Samples): void 
   });
 }
 
-function payloadOf({ facts, request, response }: RequestState, samples: Samples, maxSize: number): Payload {
+function payloadOf({ facts, request, response }: UnitOfWork, samples: Samples, maxSize: number): Payload {
   const request_headers = headerMap(Object.entries(facts.headers));
   const response_headers = responseHeaders(request, response);
   const declared = declaredBytes(request_headers["content-length"]);
@@ -77,7 +77,7 @@ function payloadOf({ facts, request, response }: RequestState, samples: Samples,
   };
 }
 
-export function bodyFeature(options: BodyOptions): Feature {
+export function bodyHooks(options: BodyOptions): Hooks {
   const { routes, maxSize } = options;
   const isWanted = wantedTest(options);
   const newSamples = (): Samples => ({
@@ -86,15 +86,14 @@ export function bodyFeature(options: BodyOptions): Feature {
     hasEnded: false,
   });
   return {
-    onStart(state) {
+    onStart(unit) {
       // The route and the status are not known yet.
-      const mayBeWanted =
-        routes?.some(({ methods }) => methods?.includes(state.facts.method) ?? true) ?? true;
-      if (mayBeWanted) tapBodies(state, state.slot(newSamples));
+      const mayBeWanted = routes?.some(({ methods }) => methods?.includes(unit.facts.method) ?? true) ?? true;
+      if (mayBeWanted) tapBodies(unit, unit.slot(newSamples));
     },
-    onFinish(state) {
-      const samples = state.peek(newSamples);
-      if (samples && isWanted(state.facts)) state.facts.payload = payloadOf(state, samples, maxSize);
+    onEnd(unit) {
+      const samples = unit.peek(newSamples);
+      if (samples && isWanted(unit.facts)) unit.facts.payload = payloadOf(unit, samples, maxSize);
     },
   };
 }

@@ -1,7 +1,6 @@
 // Parsed from what was sent, so that they are the same whatever the framework and whatever the app does to its copy.
-
 import { splitTarget } from "../../map/target";
-import type { RequestFacts, TextMap } from "../../runtime/facts";
+import { type Facts, headerOf, markTruncated, type TextMap } from "../../runtime/facts";
 import { CUT_MARK, emptyTextMap, fromWire } from "../../runtime/text";
 import type { Body } from "./decode";
 
@@ -54,14 +53,14 @@ function bodyPairs({ content, flags }: Body, contentType: string): Pairs {
 }
 
 /** The route's, the query's and the body's. The values of a repeated name are joined. */
-export function parametersOf(facts: RequestFacts, body: Body): TextMap {
+export function parametersOf(facts: Facts, body: Body): TextMap {
   const parameters = emptyTextMap();
   const pairs = [
     ...Object.entries(facts.params ?? {}),
     ...new URLSearchParams(splitTarget(fromWire(facts.target)).query),
-    ...bodyPairs(body, facts.header("content-type")),
+    ...bodyPairs(body, headerOf(facts, "content-type")),
   ];
-  if (pairs.length > MAX_PARAMETERS) facts.markTruncated("parameters");
+  if (pairs.length > MAX_PARAMETERS) markTruncated(facts, "parameters");
   for (const [name, value] of pairs.slice(0, MAX_PARAMETERS))
     parameters[name] = name in parameters ? `${parameters[name]}, ${value}` : value;
   return parameters;

@@ -1,18 +1,18 @@
-import { currentRequest, shared } from "../../runtime/current";
+import { processWide } from "../../runtime/process-wide";
 import { guard } from "../../runtime/report";
+import { currentUnit } from "../../runtime/unit-of-work";
 import type { CacheRecorder } from "./recorder";
 
-/** On the shared object, so that a second copy of this package finds the recorder too. */
-const holder = shared as { cacheRecorder?: CacheRecorder | undefined };
-
-export function setCacheRecorder(recorder: CacheRecorder | undefined): void {
-  holder.cacheRecorder = recorder;
-}
+/** Empty while the recorder is off. */
+export const liveCache = processWide(
+  "cache-recorder.1",
+  (): { recorder?: CacheRecorder | undefined } => ({}),
+);
 
 /** Counts one read of an in-process cache for the current request. Outside a request it does nothing. It never throws. */
 export function recordCacheRead(cache: string, hit: boolean): void {
-  const state = currentRequest();
-  if (!state) return;
+  const unit = currentUnit();
+  if (!unit) return;
   const use = { store: cache, command: "GET", reads: 1, hits: hit ? 1 : 0, durationMs: 0, flags: [] };
-  guard(() => holder.cacheRecorder?.add(use, state.facts, state.elapsedMs()));
+  guard(() => liveCache.recorder?.add(use, unit.facts, unit.elapsedMs()));
 }

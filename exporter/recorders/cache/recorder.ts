@@ -1,8 +1,7 @@
-import type { RequestFacts } from "../../runtime/facts";
+import type { Facts } from "../../runtime/facts";
 import { CACHE_HITS, CACHE_READS, operationOf, statementOf } from "../../tracing/attributes";
-import type { EntryLimits } from "../entry-recorder";
-import { FlaggedRecorder } from "../flagged-recorder";
-import { type ChildSpan, type Operation, outcomeFlags } from "../operation";
+import { type ChildSpan, type Operation, outcomeFlags } from "../child-span";
+import { type EntryLimits, EntryRecorder } from "../entry-recorder";
 
 /** What a client sends of its own accord to keep a connection going. */
 const HOUSEKEEPING = /^(?:CONNECT|AUTH|HELLO|SELECT|CLIENT|INFO|PING|QUIT|CLUSTER|READONLY|ASKING|COMMAND|)$/;
@@ -17,10 +16,10 @@ interface CacheUse {
 }
 
 export class CacheRecorder {
-  readonly #entries: FlaggedRecorder;
+  readonly #entries: EntryRecorder;
 
   constructor(limits: EntryLimits) {
-    this.#entries = new FlaggedRecorder("cache", limits);
+    this.#entries = new EntryRecorder({ ...limits, kind: "cache", summedData: ["reads", "hits"] });
   }
 
   read(span: ChildSpan, store: string): Operation | undefined {
@@ -35,19 +34,12 @@ export class CacheRecorder {
     return this.add.bind(this, { store, command, reads, hits, durationMs, flags: outcomeFlags(span) });
   }
 
-  add(
-    { store, command, reads, hits, durationMs, flags }: CacheUse,
-    facts: RequestFacts,
-    offsetMs: number,
-  ): void {
+  add({ store, command, reads, hits, durationMs, flags }: CacheUse, facts: Facts, offsetMs: number): void {
     facts.cacheReads += reads;
     facts.cacheHits += hits;
     if (hits > 0) flags.push("hit");
     if (hits < reads) flags.push("miss");
-    const entry = this.#entries.add(facts, { name: store, message: command, durationMs, flags }, offsetMs);
-    entry.data = {
-      reads: String(Number(entry.data.reads ?? 0) + reads),
-      hits: String(Number(entry.data.hits ?? 0) + hits),
-    };
+    const entry = { name: store, message: command, durationMs, flags, data: { reads, hits } };
+    this.#entries.add(facts, entry, offsetMs);
   }
 }

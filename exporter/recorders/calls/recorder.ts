@@ -4,12 +4,11 @@ import { collapseIds } from "../../map/endpoint";
 import { LIMITS } from "../../map/limits";
 import { cut } from "../../runtime/text";
 import { hostOf, statusOf, textOf, userAgentOf } from "../../tracing/attributes";
-import type { RecorderEntry } from "../entry-recorder";
-import { FlaggedRecorder } from "../flagged-recorder";
-import type { ChildSpan, Operation } from "../operation";
+import type { ChildSpan, Operation } from "../child-span";
+import { EntryRecorder } from "../entry-recorder";
 
 /** Our ClickHouse client names the application first. */
-export const OWN_USER_AGENT = /^reqhouse\b/;
+const OWN_USER_AGENT = /^reqhouse\b/;
 
 /** Webhook and bot addresses carry their secret as a part of the path. */
 const TOKEN_SEGMENT = /(?<=\/)(?:[^/]*[=;%][^/]*|(?=[^/]*[\dA-Z])[^/]{24,})/g;
@@ -29,11 +28,11 @@ function authorityOf(attributes: Attributes, url: URL | null): string {
 
 export class CallRecorder {
   readonly #ignore: RegExp[];
-  readonly #entries: FlaggedRecorder;
+  readonly #entries: EntryRecorder;
 
   constructor(options: RecorderConfig<"calls">) {
     this.#ignore = options.ignore;
-    this.#entries = new FlaggedRecorder("call", options);
+    this.#entries = new EntryRecorder({ ...options, kind: "call" });
   }
 
   read({ attributes, durationMs, failed, unfinished }: ChildSpan, method: string): Operation | undefined {
@@ -51,11 +50,13 @@ export class CallRecorder {
     if (error === "" && status === "" && !unfinished) error = failed ? "error" : "aborted";
     const flags = error !== "" || Number(status) >= 500 ? ["failed"] : [];
     if (unfinished) flags.push("unfinished");
-    const message = `${method} ${path}`;
-    return this.#operationOf({ name: host, message, durationMs, flags, data: { method, status, error } });
-  }
-
-  #operationOf(call: RecorderEntry & { durationMs: number }): Operation {
+    const call = {
+      name: host,
+      message: `${method} ${path}`,
+      durationMs,
+      flags,
+      data: { method, status, error },
+    };
     return (facts, offsetMs) => {
       facts.callCount++;
       facts.callMs += call.durationMs;

@@ -1,16 +1,16 @@
 // Outside a request, or with recording off, these do nothing. They never throw.
 import { LIMITS } from "../../map/limits";
-import { currentRequest, shared } from "../../runtime/current";
+import { markTruncated } from "../../runtime/facts";
 import { guard } from "../../runtime/report";
 import { emptyTextMap } from "../../runtime/text";
 import { readProperty, toText } from "../../runtime/to-text";
-import { sink } from "../exceptions/sink";
+import { currentUnit, unitStorage } from "../../runtime/unit-of-work";
 
 const MAX_LATE_SECRETS = 200;
 
 /** Tags the current request. A later value replaces an earlier one; `null` or `undefined` removes the tag. */
 export function tag(tags: Record<string, unknown>): void {
-  const facts = currentRequest()?.facts;
+  const facts = currentUnit()?.facts;
   if (!facts || typeof tags !== "object" || tags === null) return;
   guard(() => {
     facts.tags ??= emptyTextMap();
@@ -19,32 +19,26 @@ export function tag(tags: Record<string, unknown>): void {
       if (value === undefined || value === null) delete facts.tags[name];
       else if (name in facts.tags || Object.keys(facts.tags).length < LIMITS.mapEntries)
         facts.tags[name] = valueText(value);
-      else facts.markTruncated("tags");
+      else markTruncated(facts, "tags");
     }
   });
 }
 
 /** Names the user of the current request. */
 export function identify(userId: string | number | bigint | { toString(): string } | null | undefined): void {
-  const facts = currentRequest()?.facts;
+  const facts = currentUnit()?.facts;
   if (facts) facts.userId = guard(() => valueText(userId ?? "")) ?? "";
 }
 
 /** Removes a value, or each value of an array or object, from all that is stored about the current request. */
 export function redact(value: unknown): void {
-  const state = shared.storage.getStore();
+  const unit = unitStorage.getStore();
   // After the response an exception may still be stored, but a timer can also keep the request around for good.
-  if (!state || (state.isFinished && (state.facts.secrets?.size ?? 0) >= MAX_LATE_SECRETS)) return;
+  if (!unit || (unit.isFinished && (unit.facts.secrets?.size ?? 0) >= MAX_LATE_SECRETS)) return;
   guard(() => {
-    state.facts.secrets ??= new Set();
-    addSecrets(state.facts.secrets, value, new Set());
+    unit.facts.secrets ??= new Set();
+    addSecrets(unit.facts.secrets, value, new Set());
   });
-}
-
-/** Stores an error that the app has dealt with, as a handled exception of the current request. */
-export function captureException(error: unknown, tags?: Record<string, unknown>): void {
-  const state = currentRequest();
-  if (state) guard(() => sink.captureException?.(state, error, tags));
 }
 
 /** A database's id object or a URL says best itself what it is. */

@@ -1,21 +1,21 @@
 import { types } from "node:util";
-import { currentRequest } from "../../runtime/current";
 import { guard } from "../../runtime/report";
-import { FlaggedRecorder } from "../flagged-recorder";
+import { currentUnit } from "../../runtime/unit-of-work";
+import { EntryRecorder } from "../entry-recorder";
 
-const entries = new FlaggedRecorder("measure", { maxPerRequest: 100 });
+const entries = new EntryRecorder({ kind: "measure" });
 
 /**
  * Puts the time that `work` takes on the current request's timeline, up to when its promise settles if it
  * returns one. Returns and throws what `work` does. Outside a request it only calls `work`.
  */
 export function measure<Result>(name: string, work: () => Result): Result {
-  const state = currentRequest();
-  if (!state) return work();
-  const offsetMs = state.elapsedMs();
+  const unit = currentUnit();
+  if (!unit) return work();
+  const offsetMs = unit.elapsedMs();
   const record = (flags: string[]): void => {
-    const durationMs = state.elapsedMs() - offsetMs;
-    if (!state.isFinished) guard(() => entries.add(state.facts, { name, durationMs, flags }, offsetMs));
+    const durationMs = unit.elapsedMs() - offsetMs;
+    if (!unit.isFinished) guard(() => entries.add(unit.facts, { name, durationMs, flags }, offsetMs));
   };
   const succeed = <Value>(value: Value): Value => {
     record([]);

@@ -1,7 +1,8 @@
 import type { Config } from "../../../config/schema";
-import type { Entry, RequestFacts } from "../../runtime/facts";
+import type { Entry, Facts } from "../../runtime/facts";
 import { readProperty } from "../../runtime/to-text";
 import { EntryRecorder } from "../entry-recorder";
+import { SUMMED } from "../entry-sums";
 import { type Description, describeThrown } from "./describe";
 
 export type ExceptionOptions = Exclude<Config["recorders"]["exceptions"], false>;
@@ -35,7 +36,7 @@ export class ExceptionRecorder {
   /** Each has its own cap, so that many handled errors never crowd out the one that ended the request. */
   readonly #handled: EntryRecorder;
   readonly #unhandled: EntryRecorder;
-  readonly #seen = new WeakMap<RequestFacts, Seen>();
+  readonly #seen = new WeakMap<Facts, Seen>();
 
   constructor({ ignore, keep, maxPerRequest }: ExceptionOptions) {
     const options = { kind: "exception", keep, maxPerRequest };
@@ -44,7 +45,7 @@ export class ExceptionRecorder {
     this.#unhandled = new EntryRecorder(options);
   }
 
-  add(facts: RequestFacts, { error, offsetMs, fate, tags }: Occurrence): void {
+  add(facts: Facts, { error, offsetMs, fate, tags }: Occurrence): void {
     const description = describeThrown(error);
     if (this.#isIgnored(error, description)) return;
     const seen = this.#seen.get(facts) ?? { entries: new WeakMap(), worst: -1 };
@@ -60,10 +61,10 @@ export class ExceptionRecorder {
     if (known && known.severity >= severity) return;
     const name = data.frame ? `${data.type} at ${data.frame}` : data.type;
     const recorder = fate === "handled" ? this.#handled : this.#unhandled;
-    const entry = known?.entry ?? recorder.add(facts, { name, message, data, tags }, offsetMs);
-    const isSum = entry.flags.includes("summed");
+    const flags = FLAGS[fate];
+    const entry = known?.entry ?? recorder.add(facts, { name, message, data, tags, flags }, offsetMs);
     // A sum stands for other errors too, whose fate stays as it was.
-    if (!isSum || !known) entry.flags = isSum ? ["summed", ...FLAGS[fate]] : [...FLAGS[fate]];
+    if (!entry.flags.includes(SUMMED)) entry.flags = [...flags];
     seen.entries.set(Object(error), { entry, severity });
   }
 

@@ -1,15 +1,14 @@
 import { executionAsyncId } from "node:async_hooks";
-import { shared } from "../../runtime/current";
 import { guard } from "../../runtime/report";
-import type { RequestState } from "../../runtime/unit-of-work";
+import { type UnitOfWork, unitStorage } from "../../runtime/unit-of-work";
 import { wrapMethod } from "../../runtime/wrap-method";
 
 /** Only looks on: a monitor changes neither what Node prints nor how the process ends. */
-export function watchUncaught(listener: (error: unknown, state: RequestState | undefined) => void): void {
+export function watchUncaught(listener: (error: unknown, unit: UnitOfWork | undefined) => void): void {
   // An error thrown straight out of a listener has left the request's context by the time Node reports it.
-  let left: { state: RequestState | undefined; asyncId: number } | undefined;
+  let left: { unit: UnitOfWork | undefined; asyncId: number } | undefined;
   wrapMethod(
-    shared.storage,
+    unitStorage,
     "run",
     (run) =>
       function (...args) {
@@ -20,15 +19,14 @@ export function watchUncaught(listener: (error: unknown, state: RequestState | u
           hasReturned = true;
           return result;
         } finally {
-          if (!hasReturned)
-            left = { state: args[0] as RequestState | undefined, asyncId: executionAsyncId() };
+          if (!hasReturned) left = { unit: args[0] as UnitOfWork | undefined, asyncId: executionAsyncId() };
         }
       },
   );
   process.on("uncaughtExceptionMonitor", (error) => {
-    const state = left?.asyncId === executionAsyncId() ? left.state : shared.storage.getStore();
+    const unit = left?.asyncId === executionAsyncId() ? left.unit : unitStorage.getStore();
     left = undefined;
-    guard(() => listener(error, state));
+    guard(() => listener(error, unit));
   });
 }
 

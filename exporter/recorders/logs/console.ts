@@ -1,7 +1,7 @@
 // Every console method ends in one inner method, which also those reach that the app took before we came.
 import { report } from "../../runtime/report";
 import { wrapMethod } from "../../runtime/wrap-method";
-import { type Level, type LineSink, loggingRequest, symbolNamed } from "./lines";
+import { type Level, type LineSink, loggingUnit, symbolNamed } from "./lines";
 
 export function hookConsole(sink: LineSink): void {
   const write = symbolNamed(console, "kWriteToConsole");
@@ -37,11 +37,11 @@ export function hookConsole(sink: LineSink): void {
     write,
     (original) =>
       function (...args) {
-        const state = loggingRequest();
+        const unit = loggingUnit();
         const [stream, text] = args;
-        if (state && typeof text === "string") {
+        if (unit && typeof text === "string") {
           const level = statedLevel ?? (String(stream).includes("Stderr") ? "error" : "info");
-          sink(state, { logger: "console", level, text, offsetMs: state.elapsedMs() });
+          sink(unit, { logger: "console", level, text, offsetMs: unit.elapsedMs() });
         }
         return original.apply(this, args);
       },

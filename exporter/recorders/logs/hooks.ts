@@ -2,11 +2,12 @@ import { StringDecoder } from "node:string_decoder";
 import { stripVTControlCharacters } from "node:util";
 import type { Config } from "../../../config/schema";
 import { LOG_LEVELS } from "../../../config/sections/diagnostics";
+import { markTruncated } from "../../runtime/facts";
 import { guard } from "../../runtime/report";
 import { CUT_MARK } from "../../runtime/text";
-import type { RequestState } from "../../runtime/unit-of-work";
+import type { UnitOfWork } from "../../runtime/unit-of-work";
 import { EntryRecorder } from "../entry-recorder";
-import type { Feature } from "../hooks";
+import type { Hooks } from "../hooks";
 import { hookConsole } from "./console";
 import type { Line, LineSink } from "./lines";
 import { hookPino } from "./pino";
@@ -29,36 +30,34 @@ function cutToBytes(text: string, bytes: number): string {
   );
 }
 
-export function logFeature({ level, maxSize, keep }: Exclude<Config["recorders"]["logs"], false>): Feature {
-  const options = { kind: "log", keep };
-  const kept = new EntryRecorder({ ...options, maxPerRequest: MAX_LINES });
-  const onlyCounted = new EntryRecorder({ ...options, maxPerRequest: 0 });
+export function logHooks({ level, maxSize, keep }: Exclude<Config["recorders"]["logs"], false>): Hooks {
+  const entries = new EntryRecorder({ kind: "log", keep, maxPerRequest: MAX_LINES });
   const levels = new Set(LOG_LEVELS.slice(LOG_LEVELS.indexOf(level)));
 
-  const add = (state: RequestState, { logger, level: name, text, offsetMs }: Line): void => {
-    const { facts } = state;
-    const used = state.slot(usage);
+  const add = (unit: UnitOfWork, { logger, level: name, text, offsetMs }: Line): void => {
+    const { facts } = unit;
+    const used = unit.slot(usage);
     const room = maxSize - used.bytes;
     if (text === undefined || room <= MARK_BYTES) {
-      onlyCounted.add(facts, { name }, offsetMs);
+      entries.sum(facts, { name }, offsetMs);
       return;
     }
     let message = withoutDecoration(text);
     used.bytes += Buffer.byteLength(message);
     if (used.bytes > maxSize) {
       message = cutToBytes(message, room);
-      facts.markTruncated("log");
+      markTruncated(facts, "log");
     }
-    kept.add(facts, { name, message, data: { logger } }, offsetMs);
+    entries.add(facts, { name, message, data: { logger } }, offsetMs);
   };
-  const sink: LineSink = (state, line) => {
-    if (!state.isFinished && levels.has(line.level)) guard(() => add(state, line));
+  const sink: LineSink = (unit, line) => {
+    if (!unit.isFinished && levels.has(line.level)) guard(() => add(unit, line));
   };
 
   for (const hook of [hookConsole, hookPino, hookWinston]) guard(() => hook(sink));
   return {
-    onFinish(state) {
-      for (const line of state.peek(waitingLines) ?? []) sink(state, line);
+    onEnd(unit) {
+      for (const line of unit.peek(waitingLines) ?? []) sink(unit, line);
     },
   };
 }

@@ -1,8 +1,6 @@
 // What the hooks of all loggers share.
-
 import type { LOG_LEVELS } from "../../../config/sections/diagnostics";
-import { currentRequest } from "../../runtime/current";
-import type { RequestState } from "../../runtime/unit-of-work";
+import { currentUnit, type UnitOfWork } from "../../runtime/unit-of-work";
 import type { Method } from "../../runtime/wrap-method";
 
 export type Level = (typeof LOG_LEVELS)[number];
@@ -16,13 +14,13 @@ export interface Line {
 }
 
 /** Never throws. A line without text is only counted. */
-export type LineSink = (state: RequestState, line: Line) => void;
+export type LineSink = (unit: UnitOfWork, line: Line) => void;
 
 let isInsideLogger = false;
 
 /** The request that a line written now belongs to. A line that one logger passes to another belongs to none. */
-export function loggingRequest(): RequestState | undefined {
-  return isInsideLogger ? undefined : currentRequest();
+export function loggingUnit(): UnitOfWork | undefined {
+  return isInsideLogger ? undefined : currentUnit();
 }
 
 /** For a method in which a logger hands a line to its destinations. */

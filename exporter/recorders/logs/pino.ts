@@ -3,9 +3,9 @@ import { subscribe } from "node:diagnostics_channel";
 import { LOG_LEVELS } from "../../../config/sections/diagnostics";
 import { watchModules } from "../../runtime/module-hook";
 import { guard } from "../../runtime/report";
-import type { RequestState } from "../../runtime/unit-of-work";
+import type { UnitOfWork } from "../../runtime/unit-of-work";
 import { wrapMethod } from "../../runtime/wrap-method";
-import { asLoggerOutput, type Level, type LineSink, loggingRequest, symbolNamed } from "./lines";
+import { asLoggerOutput, type Level, type LineSink, loggingUnit, symbolNamed } from "./lines";
 
 interface Logger {
   levels?: { labels: Record<number, string> };
@@ -30,7 +30,7 @@ function destinationOf(logger: object): object | undefined {
 export function hookPino(sink: LineSink): void {
   const tapped = new WeakSet<object>();
   /** The line that a logger has just serialized, and writes next. */
-  let coming: { state: RequestState; level: Level; destination: object } | undefined;
+  let coming: { unit: UnitOfWork; level: Level; destination: object } | undefined;
 
   const tap = (destination: object): void => {
     tapped.add(destination);
@@ -38,10 +38,10 @@ export function hookPino(sink: LineSink): void {
       const output = asLoggerOutput(write);
       return function (...args) {
         if (coming?.destination !== destination) return write.apply(this, args);
-        const { state, level } = coming;
+        const { unit, level } = coming;
         coming = undefined;
         if (typeof args[0] === "string")
-          sink(state, { logger: "pino", level, text: args[0], offsetMs: state.elapsedMs() });
+          sink(unit, { logger: "pino", level, text: args[0], offsetMs: unit.elapsedMs() });
         return output.apply(this, args);
       };
     });
@@ -49,13 +49,13 @@ export function hookPino(sink: LineSink): void {
 
   const afterSerializing = (logger: Logger, level: unknown): void => {
     coming = undefined;
-    const state = loggingRequest();
-    if (!state) return;
+    const unit = loggingUnit();
+    if (!unit) return;
     guard(() => {
       const destination = destinationOf(logger);
       if (!destination) return;
       if (!tapped.has(destination)) tap(destination);
-      coming = { state, level: levelOf(logger, level), destination };
+      coming = { unit, level: levelOf(logger, level), destination };
     });
   };
 

@@ -1,11 +1,10 @@
 // A winston logger is a stream: under back-pressure it formats a line later, while some other request runs.
-
 import { watchModules } from "../../runtime/module-hook";
 import { guard } from "../../runtime/report";
 import { readProperty, toText } from "../../runtime/to-text";
-import type { RequestState } from "../../runtime/unit-of-work";
+import type { UnitOfWork } from "../../runtime/unit-of-work";
 import { wrapMethod } from "../../runtime/wrap-method";
-import { asLoggerOutput, type Level, type Line, type LineSink, loggingRequest } from "./lines";
+import { asLoggerOutput, type Level, type Line, type LineSink, loggingUnit } from "./lines";
 
 const LEVEL = Symbol.for("level");
 const MESSAGE = Symbol.for("message");
@@ -16,7 +15,7 @@ interface Logger {
 }
 
 interface Written {
-  state: RequestState;
+  unit: UnitOfWork;
   line: Line;
 }
 
@@ -52,15 +51,15 @@ function hookLogger(prototype: object, sink: LineSink): void {
   let formatting: Written | undefined;
 
   const noteWritten = (logger: Logger, info: unknown): void => {
-    const state = loggingRequest();
-    if (!state || !(info instanceof Object) || logger.silent) return;
+    const unit = loggingUnit();
+    if (!unit || !(info instanceof Object) || logger.silent) return;
     const name = readProperty(info, LEVEL) ?? readProperty(info, "level");
     if (!logger.isLevelEnabled(name)) return;
     const level = LEVELS[String(name)] ?? "info";
-    const line: Line = { logger: "winston", level, text: undefined, offsetMs: state.elapsedMs() };
-    state.slot(waitingLines).add(line);
+    const line: Line = { logger: "winston", level, text: undefined, offsetMs: unit.elapsedMs() };
+    unit.slot(waitingLines).add(line);
     const turns = written.get(info) ?? [];
-    turns.push({ state, line });
+    turns.push({ unit, line });
     written.set(info, turns);
   };
 
@@ -80,7 +79,7 @@ function hookLogger(prototype: object, sink: LineSink): void {
       function (...args) {
         const outer = formatting;
         formatting = written.get(args[0] as object)?.shift();
-        formatting?.state.slot(waitingLines).delete(formatting.line);
+        formatting?.unit.slot(waitingLines).delete(formatting.line);
         try {
           return transform.apply(this, args);
         } finally {
@@ -97,7 +96,7 @@ function hookLogger(prototype: object, sink: LineSink): void {
         const turn = formatting;
         // A format drops a line by giving false.
         if (turn && info instanceof Object)
-          guard(() => sink(turn.state, { ...turn.line, text: textOf(info) }));
+          guard(() => sink(turn.unit, { ...turn.line, text: textOf(info) }));
         return push.apply(this, args);
       },
   );

@@ -2,7 +2,7 @@
 import type { RecorderConfig } from "../../../config/sections/span-recorders";
 import { memoize } from "../../runtime/memo";
 import { statementOf } from "../../tracing/attributes";
-import type { ChildSpan } from "../operation";
+import type { ChildSpan } from "../child-span";
 import { STATEMENT_LIMIT } from "./fingerprint/sql";
 import {
   fingerprintDocument,
@@ -15,8 +15,6 @@ import {
 const CACHED_STATEMENTS = 500;
 const CACHED_LENGTH = 4096;
 const EMPTY = "(empty)";
-/** Spans that have a database's attributes, but no statement, because they only get a connection ready. */
-const CONNECTING = /connect|acquire|checkout|pool/i;
 
 function hasString(statement: string, system: string): boolean {
   return statement.includes("'") || statement.includes(system === "postgresql" ? "$$" : '"');
@@ -41,10 +39,7 @@ export function queryReader(options: RecorderConfig<"queries">): QueryReader {
 
   return ({ name, attributes }, system) => {
     const statement = statementOf(attributes);
-    if (statement === undefined) {
-      const summary = summaryOf(attributes);
-      return (summary !== "" || !CONNECTING.test(name)) && readText(summary || name, system);
-    }
+    if (statement === undefined) return readText(summaryOf(attributes) || name, system);
     if (isDocumentQuery(system, statement)) return filtered(fingerprintDocument(statement, attributes), "");
     // A statement with a string in it seldom comes again, and the cache must not keep the string.
     const isReusable = statement.length <= CACHED_LENGTH && !hasString(statement, system);

@@ -1,14 +1,13 @@
 import type { RecorderConfig } from "../../../config/sections/span-recorders";
-import type { RequestFacts } from "../../runtime/facts";
+import type { Facts } from "../../runtime/facts";
 import { cut } from "../../runtime/text";
 import { PARAMETERS, statementOf, textOf } from "../../tracing/attributes";
-import { FlaggedRecorder } from "../flagged-recorder";
-import { type ChildSpan, type Operation, outcomeFlags } from "../operation";
+import { type ChildSpan, type Operation, outcomeFlags } from "../child-span";
+import { EntryRecorder } from "../entry-recorder";
 import { STATEMENT_LIMIT } from "./fingerprint/sql";
 import { type QueryReader, queryReader } from "./query-reader";
 
 const MAX_FINGERPRINTS = 10_000;
-const OTHER = "(other)";
 
 interface Query {
   name: string;
@@ -18,34 +17,20 @@ interface Query {
   data: { system: string; parameters?: string };
 }
 
-interface Sum {
-  flags: string[];
-  system: string;
-  offsetMs: number;
-  durationMs: number;
-  count: number;
-}
-
-/** One fingerprint in one request. */
-interface Tally {
-  count: number;
-  /** Its runs past the cap, by their flags. */
-  sums?: Map<string, Sum>;
-}
-
 export class QueryRecorder {
   readonly #options: RecorderConfig<"queries">;
   readonly #fingerprintOf: QueryReader;
-  readonly #entries: FlaggedRecorder;
+  readonly #entries: EntryRecorder;
   /** Room of their own for slow statements that come after the cap. */
-  readonly #lateSlowEntries: FlaggedRecorder;
-  readonly #tallies = new WeakMap<RequestFacts, Map<string, Tally>>();
+  readonly #lateSlowEntries: EntryRecorder;
+  /** How often each fingerprint has run in a request. */
+  readonly #runs = new WeakMap<Facts, Map<string, number>>();
 
   constructor(options: RecorderConfig<"queries">) {
     this.#options = options;
     this.#fingerprintOf = queryReader(options);
-    this.#entries = new FlaggedRecorder("query", options);
-    this.#lateSlowEntries = new FlaggedRecorder("query", options);
+    this.#entries = new EntryRecorder({ ...options, kind: "query", summedData: ["system"] });
+    this.#lateSlowEntries = new EntryRecorder({ ...options, kind: "query", summedData: ["system"] });
   }
 
   read(span: ChildSpan, system: string): Operation | undefined {
@@ -58,71 +43,30 @@ export class QueryRecorder {
       query.message = cut(statementOf(attributes) ?? "", STATEMENT_LIMIT);
       if (PARAMETERS in attributes) query.data.parameters = textOf(attributes[PARAMETERS]);
     }
-    return this.#operationOf(query);
+    return this.#add.bind(this, query);
   }
 
   /** Adds what can only be known of the whole request. */
-  finish(facts: RequestFacts): void {
-    const tallies = facts.queryCount > 0 && this.#tallies.get(facts);
-    if (!tallies) return;
-    if (!this.#entries.hasRoom(facts)) this.#addSums(facts, tallies);
-    if (facts.repeatedQueries + 1 < this.#options.nPlusOne) return;
-    for (const { kind, name, flags } of facts.entries) {
-      const count = kind === "query" && name !== OTHER ? (tallies.get(name)?.count ?? 0) : 0;
-      if (count >= this.#options.nPlusOne) flags.push("n_plus_one");
-    }
+  finish(facts: Facts): void {
+    const { nPlusOne } = this.#options;
+    const runs = facts.repeatedQueries + 1 >= nPlusOne && this.#runs.get(facts);
+    if (!runs) return;
+    for (const { kind, name, flags } of facts.entries)
+      if (kind === "query" && (runs.get(name) ?? 0) >= nPlusOne) flags.push("n_plus_one");
   }
 
-  #operationOf(query: Query): Operation {
-    return (facts, offsetMs) => {
-      facts.queryCount++;
-      facts.dbMs += query.durationMs;
-      const tally = this.#count(facts, query);
-      if (this.#entries.hasRoom(facts)) this.#entries.add(facts, query, offsetMs);
-      else if (query.flags.includes("slow") && this.#lateSlowEntries.hasRoom(facts)) {
-        this.#lateSlowEntries.add(facts, query, offsetMs);
-      } else addToSum(tally, query, offsetMs);
-    };
-  }
-
-  #count(facts: RequestFacts, query: Query): Tally {
-    let tallies = this.#tallies.get(facts);
-    if (!tallies) {
-      tallies = new Map();
-      this.#tallies.set(facts, tallies);
-    }
-    const name = tallies.size < MAX_FINGERPRINTS || tallies.has(query.name) ? query.name : OTHER;
-    const tally = tallies.get(name) ?? { count: 0 };
-    if (tally.count++ === 0) tallies.set(name, tally);
-    else if (name !== OTHER) {
+  #add(query: Query, facts: Facts, offsetMs: number): void {
+    facts.queryCount++;
+    facts.dbMs += query.durationMs;
+    const runs = this.#runs.get(facts) ?? new Map<string, number>();
+    if (runs.size === 0) this.#runs.set(facts, runs);
+    const before = runs.get(query.name) ?? 0;
+    if (before > 0 || runs.size < MAX_FINGERPRINTS) runs.set(query.name, before + 1);
+    if (before > 0) {
       facts.repeatedQueries++;
       query.flags.push("repeated");
     }
-    return tally;
+    const isLateAndSlow = query.flags.includes("slow") && !this.#entries.hasRoom(facts);
+    (isLateAndSlow ? this.#lateSlowEntries : this.#entries).add(facts, query, offsetMs);
   }
-
-  /** The most frequent go first, because only so many sums keep their name. */
-  #addSums(facts: RequestFacts, tallies: Map<string, Tally>): void {
-    for (const [name, { sums }] of [...tallies].sort(([, a], [, b]) => b.count - a.count)) {
-      for (const { flags, system, offsetMs, durationMs, count } of sums?.values() ?? []) {
-        const entry = this.#entries.sum(facts, { name, flags, durationMs }, offsetMs);
-        entry.count += count - 1;
-        entry.data = { system };
-      }
-    }
-  }
-}
-
-function addToSum(tally: Tally, { flags, data, durationMs }: Query, offsetMs: number): void {
-  tally.sums ??= new Map();
-  const sum = tally.sums.get(flags.join()) ?? {
-    flags,
-    system: data.system,
-    offsetMs,
-    durationMs: 0,
-    count: 0,
-  };
-  sum.count++;
-  sum.durationMs += durationMs;
-  tally.sums.set(flags.join(), sum);
 }

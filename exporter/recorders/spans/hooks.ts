@@ -1,32 +1,67 @@
-import { ClientSpans } from "../../tracing/driver-spans";
-import { setCacheRecorder } from "../cache/api";
+// Puts spans on their unit's timeline as they end, so that a request that lasts for days holds none of them.
+import type { UnitOfWork } from "../../runtime/unit-of-work";
+import { DriverSpans } from "../../tracing/driver-spans";
+import { type SpanData, toMilliseconds } from "../../tracing/span-data";
+import { liveCache } from "../cache/api";
 import { watchDrivers } from "../drivers";
-import type { FeatureFactory } from "../hooks";
-import { spanLedger } from "./span-ledger";
-import { childSpanOf, SpanRecorders } from "./span-recorders";
+import type { Hooks, HooksSetup } from "../hooks";
+import { productOf, type ReadSpan, SpanReader } from "./reader";
+import { Twins } from "./twins";
 
-export const spanRecorderFeatures: FeatureFactory = ({ config, tracing }) => {
-  const recorders = new SpanRecorders(config.recorders);
-  setCacheRecorder(recorders.cache);
-  watchDrivers(config.recorders, new ClientSpans(tracing.provider));
-  return [
-    {
-      onSpan(state, span) {
-        const ledger = state.slot(spanLedger);
-        const child = childSpanOf(span);
-        const nowMs = state.elapsedMs();
-        const ownOffsetMs = ledger.endOwn(span, nowMs);
-        const offsetMs = ownOffsetMs ?? Math.max(0, nowMs - child.durationMs);
-        if (ownOffsetMs === undefined && !ledger.isNewQuery(span, offsetMs)) return;
-        recorders.read(child)?.(state.facts, offsetMs);
-      },
-      onFinish(state) {
-        for (const [span, offsetMs] of state.peek(spanLedger)?.running ?? []) {
-          const child = { ...childSpanOf(span), durationMs: state.elapsedMs() - offsetMs, unfinished: true };
-          recorders.read(child)?.(state.facts, offsetMs);
-        }
-        recorders.finish(state.facts);
-      },
+/** Past it, a span of the app's counts only if it ends in time. */
+const MAX_RUNNING = 10_000;
+
+interface Start {
+  offsetMs: number;
+  isDriver: boolean;
+}
+
+const newTimeline = (): { running: Map<SpanData, Start>; twins: Twins } => ({
+  running: new Map(),
+  twins: new Twins(),
+});
+
+/** The app may make a span afterwards, with the times of work that is over. */
+function offsetOfAppSpan(unit: UnitOfWork, span: SpanData): number {
+  const durationMs = toMilliseconds(span.duration);
+  // A span's start is rounded down to the millisecond.
+  const endedAgoMs = Math.max(0, Date.now() - toMilliseconds(span.startTime) - durationMs - 1);
+  const endMs = unit.elapsedMs();
+  return Math.max(0, endMs - durationMs - (endedAgoMs < endMs ? endedAgoMs : 0));
+}
+
+export function spanHooks({ config, tracing }: HooksSetup): Hooks {
+  const reader = new SpanReader(config.recorders);
+  liveCache.recorder = reader.cache;
+  watchDrivers(config.recorders, new DriverSpans(tracing));
+
+  function add(unit: UnitOfWork, span: ReadSpan, { offsetMs, isDriver }: Start): void {
+    const { twins } = unit.slot(newTimeline);
+    if (isDriver) twins.driverEnded(span, unit.elapsedMs());
+    if (isDriver || !twins.isTwin(span, offsetMs)) span.operation?.(unit.facts, offsetMs);
+  }
+
+  return {
+    onChildStart(unit, span, isDriver) {
+      const { running, twins } = unit.slot(newTimeline);
+      if (isDriver || running.size < MAX_RUNNING) running.set(span, { offsetMs: unit.elapsedMs(), isDriver });
+      if (isDriver) twins.driverStarted(productOf(span));
     },
-  ];
-};
+    onChildEnd(unit, span) {
+      const { running } = unit.slot(newTimeline);
+      const start = running.get(span);
+      running.delete(span);
+      add(
+        unit,
+        reader.read(span),
+        start?.isDriver ? start : { offsetMs: offsetOfAppSpan(unit, span), isDriver: false },
+      );
+    },
+    onEnd(unit) {
+      // The query that made the client give up is among these. Children start after their parents.
+      for (const [span, start] of [...(unit.peek(newTimeline)?.running ?? [])].reverse())
+        add(unit, reader.read(span, unit.elapsedMs() - start.offsetMs), start);
+      reader.finish(unit.facts);
+    },
+  };
+}

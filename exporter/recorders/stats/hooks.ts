@@ -3,7 +3,7 @@ import type { RequestStats } from "../../../config/sections/diagnostics";
 import type { RequestRow } from "../../../schema/tables";
 import { watchProcessEnd } from "../../runtime/process-end";
 import { guard } from "../../runtime/report";
-import type { Feature } from "../hooks";
+import type { Hooks } from "../hooks";
 import { defaultLine, defaultSummary } from "./formats";
 import { type HeapGrowth, HeapMeter } from "./heap";
 import { printLine } from "./print";
@@ -33,7 +33,7 @@ function statsOf(row: RequestRow, growth: HeapGrowth): RequestStats {
   };
 }
 
-export function statsFeature(options: Exclude<Config["stats"], false>): Feature {
+export function statsHooks(options: Exclude<Config["stats"], false>): Hooks {
   const { memory = false, formatLine = defaultLine, formatSummary = defaultSummary } = options;
   const meter = new HeapMeter(memory);
   const byEndpoint = new Totals();
@@ -53,17 +53,17 @@ export function statsFeature(options: Exclude<Config["stats"], false>): Feature 
   });
 
   return {
-    onStart(state) {
-      state.slot(measurement).stop = meter.start();
+    onStart(unit) {
+      unit.slot(measurement).stop = meter.start();
     },
-    onFinish(state) {
-      const heap = state.slot(measurement);
+    onEnd(unit) {
+      const heap = unit.slot(measurement);
       heap.growth = heap.stop?.();
     },
-    onEvent(state, event) {
-      const { growth } = state.slot(measurement);
-      if (!event.request || !growth) return;
-      const request = statsOf(event.request, growth);
+    onRow(unit, row) {
+      const { growth } = unit.slot(measurement);
+      if (!growth) return;
+      const request = statsOf(row, growth);
       const { method, endpoint, format } = request;
       byFormat.add({ method, endpoint, format }, request);
       hasNews = true;

@@ -12,7 +12,7 @@ interface OpenToken {
   isIssued: boolean;
 }
 
-interface Newcomer {
+interface PendingToken {
   /** The `visitorToken` of its request. */
   storedAs: string;
   /** The token for its cookie. */
@@ -28,7 +28,7 @@ export const isToken = (text: string): boolean => /^[\da-f]{32}$/.test(text);
 const newToken = (): string => randomNonce() + randomNonce();
 const dayOf = (epochMs: number): number => Math.floor(epochMs / DAY_MS);
 
-export class Newcomers {
+export class PendingTokens {
   readonly #rotatesDaily: boolean;
   readonly #slotOf = memoize((): { open?: OpenToken | undefined } => ({}), REMEMBERED_ADDRESSES);
 
@@ -36,7 +36,7 @@ export class Newcomers {
     this.#rotatesDaily = rotatesDaily;
   }
 
-  arrive(addressDigest: string, now: number): Newcomer {
+  arrive(addressDigest: string, now: number): PendingToken {
     const slot = this.#slotOf(addressDigest);
     if (!slot.open || (this.#rotatesDaily && dayOf(slot.open.madeAt) !== dayOf(now)))
       slot.open = { value: newToken(), madeAt: now, isIssued: false };
@@ -52,7 +52,7 @@ export class Newcomers {
     };
   }
 
-  /** The token has an owner now, so the next newcomer from the address is another visitor. */
+  /** The token has an owner now, so the next client without one from the address is another visitor. */
   noteReturned(addressDigest: string, token: string): void {
     const slot = this.#slotOf(addressDigest);
     if (slot.open?.value === token) slot.open = undefined;

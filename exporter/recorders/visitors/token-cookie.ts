@@ -1,20 +1,23 @@
 // The first-party cookie that tells visitors apart: set on responses, or only by the pixel route.
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { parseCookie, stringifySetCookie } from "cookie";
+import type { Config } from "../../../config/schema";
 import type { TokenCookie } from "../../../config/sections/visitors";
 import { clientResolver } from "../../map/client-address";
-import { requestOrigin } from "../../map/site";
+import { requestSite } from "../../map/site";
 import { splitTarget } from "../../map/target";
 import { addressDigest } from "../../map/visitor";
-import { RequestFacts } from "../../runtime/facts";
-import type { Feature, FeatureSetup } from "../hooks";
-import { isToken, Newcomers } from "./pending-tokens";
+import { type Facts, headerOf } from "../../runtime/facts";
+import type { Hooks } from "../hooks";
+import { isToken, PendingTokens } from "./pending-tokens";
 import { addCookieUnlessPublic } from "./set-cookie";
+
+type Caller = Pick<Facts, "headers" | "peerAddress" | "scheme" | "localPort">;
 
 /** A GIF of one transparent pixel. */
 const PIXEL = Buffer.from("R0lGODlhAQABAIAAAAAAAAAAACH5BAEAAAAALAAAAAABAAEAAAICRAEAOw==", "base64");
 
-export function tokenFeature({ config, identity }: FeatureSetup, cookie: TokenCookie): Feature {
+export function tokenCookieHooks(config: Config, cookie: TokenCookie): Hooks {
   const { name, domain, sameSite, pixel } = cookie;
   const attributes = {
     name,
@@ -27,24 +30,23 @@ export function tokenFeature({ config, identity }: FeatureSetup, cookie: TokenCo
   // Browsers drop these cookies unless they are Secure.
   const mustBeSecure = sameSite === "none" || /^__(Secure|Host)-/i.test(name);
   const resolveClient = clientResolver(config.trustProxy);
-  const newcomers = new Newcomers(config.visitors.rotate === "daily");
+  const pendingTokens = new PendingTokens(config.visitors.rotate === "daily");
 
-  /** Sets the request's token. For a client without the cookie, gives the function that makes one. */
-  function recognise(facts: RequestFacts): (() => string) | undefined {
-    const { ip, viaProxy } = resolveClient(facts);
-    const address = addressDigest(facts, ip);
-    const sent = parseCookie(facts.header("cookie"))[name] ?? "";
+  /** Gives the token that the request is stored under and, for a client without the cookie, a way to make one. */
+  function recognise(caller: Caller, now: number): { token: string; makeCookie?: () => string } {
+    const { ip, viaProxy } = resolveClient(caller);
+    const address = addressDigest(caller, ip);
+    const sent = parseCookie(headerOf(caller, "cookie"))[name] ?? "";
     if (isToken(sent)) {
-      facts.visitorToken = sent;
-      newcomers.noteReturned(address, sent);
-      return undefined;
+      pendingTokens.noteReturned(address, sent);
+      return { token: sent };
     }
-    const { storedAs, issue } = newcomers.arrive(address, facts.timestamp);
-    facts.visitorToken = storedAs;
-    return () => {
-      const secure = cookie.secure ?? (mustBeSecure || requestOrigin(facts, viaProxy).scheme === "https");
+    const { storedAs, issue } = pendingTokens.arrive(address, now);
+    const makeCookie = (): string => {
+      const secure = cookie.secure ?? (mustBeSecure || requestSite(caller, viaProxy).scheme === "https");
       return stringifySetCookie({ ...attributes, value: issue(), secure });
     };
+    return { token: storedAs, makeCookie };
   }
 
   function servePixel(
@@ -52,11 +54,9 @@ export function tokenFeature({ config, identity }: FeatureSetup, cookie: TokenCo
     response: ServerResponse,
   ): boolean {
     if ((method !== "GET" && method !== "HEAD") || splitTarget(url).path !== pixel) return false;
-    const facts = new RequestFacts(identity, "live", Date.now(), "");
-    facts.headers = headers;
-    facts.peerAddress = socket.remoteAddress ?? "";
-    facts.scheme = "encrypted" in socket ? "https" : "http";
-    const makeCookie = recognise(facts);
+    const scheme = "encrypted" in socket ? "https" : "http";
+    const caller = { headers, scheme, peerAddress: socket.remoteAddress ?? "", localPort: 0 };
+    const { makeCookie } = recognise(caller, Date.now());
     response.writeHead(200, {
       "content-type": "image/gif",
       "content-length": PIXEL.length,
@@ -67,11 +67,12 @@ export function tokenFeature({ config, identity }: FeatureSetup, cookie: TokenCo
     return true;
   }
 
-  if (pixel) return { intercept: servePixel, onStart: ({ facts }) => void recognise(facts) };
   return {
+    ...(pixel && { intercept: servePixel }),
     onStart({ facts, response }) {
-      const makeCookie = recognise(facts);
-      if (makeCookie && response) addCookieUnlessPublic(response, makeCookie);
+      const { token, makeCookie } = recognise(facts, facts.timestamp);
+      facts.visitorToken = token;
+      if (makeCookie && response && !pixel) addCookieUnlessPublic(response, makeCookie);
     },
   };
 }

@@ -2,13 +2,22 @@
 // It is imported, so the cut and the whole line have to be recognised as one request, whichever came first.
 import { hash } from "node:crypto";
 import { ChunkBuilder } from "../../../schema/encoding/chunk";
+import type { RowKey } from "../../../schema/encoding/encoded-rows";
 import { correctRows } from "../../../schema/store/correct";
 import { findKnown, importRows, type KnownLine } from "../../../schema/store/imported-lines";
 import { insertRows } from "../../../schema/store/insert";
 import type { Store } from "../../../schema/store/store";
-import { atTime, type RowKey } from "../../../schema/store/stored-rows";
+import { atTime } from "../../../schema/store/stored-rows";
+import type { RequestRow } from "../../../schema/tables";
+import type { Rows } from "../../runtime/rows";
 import type { LineIds } from "./line-ids";
-import type { MappedLine } from "./write-lines";
+
+export interface MappedLine extends RowKey {
+  text: string;
+  isEnded: boolean;
+  row: RequestRow;
+  details: Omit<Rows, "request">;
+}
 
 const MAX_FIELD_LENGTH = 40;
 
@@ -22,7 +31,7 @@ function keysOf({ timestamp, text }: MappedLine, lastFields: string[], ids: Line
   return lastFields.map((field) => ({ timestamp, nonce: ids.peek(stem + field, timestamp) }));
 }
 
-/** The ledger entry which says that a line was imported without its line break. */
+/** The row of `import_rows` which says that a line was imported without its line break. */
 function markOf({ timestamp, nonce }: RowKey): RowKey {
   return { timestamp, nonce: hash("sha1", `${nonce} may be cut`).slice(0, nonce.length) };
 }

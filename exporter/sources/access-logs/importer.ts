@@ -1,18 +1,18 @@
 import type { Identity } from "../../../config/identity";
-import type { Config } from "../../../config/schema";
 import type { Store } from "../../../schema/store/store";
 import { SLICE_ROWS } from "../../../schema/store/stored-rows";
-import { createMapper, type Mapper } from "../../map/mapper";
-import { RequestFacts } from "../../runtime/facts";
+import type { Ingest } from "../../ingest";
+import { Facts } from "../../runtime/facts";
+import type { MappedLine } from "./cut-lines";
 import type { Lifetime } from "./lifetime";
 import { LineIds } from "./line-ids";
 import type { LogLine, LogReader } from "./log-reader";
-import { type MappedLine, writeLines } from "./write-lines";
+import { writeLines } from "./write-lines";
 
 const MAX_BATCH_CHARACTERS = 8 * 2 ** 20;
 
 /** What became of the readable lines of one file. */
-export interface Tally {
+export interface LineCounts {
   imported: number;
   alreadyImported: number;
   ignored: number;
@@ -38,36 +38,36 @@ function continues(previous: LogReader, next: LogReader): boolean {
 /** Takes the files of one command, oldest first, to ClickHouse. */
 export class Importer {
   readonly #store: Store;
-  readonly #map: Mapper;
+  readonly #ingest: Ingest;
   readonly #settings: ImportSettings;
   readonly #lifetimes = new Map<string, Lifetime>();
   #log: { reader: LogReader; ids: LineIds } | undefined;
 
-  constructor(config: Config, store: Store, settings: ImportSettings) {
+  constructor(ingest: Ingest, store: Store, settings: ImportSettings) {
     this.#store = store;
-    this.#map = createMapper(config);
+    this.#ingest = ingest;
     this.#settings = settings;
   }
 
-  async importFile(reader: LogReader): Promise<Tally> {
-    const tally: Tally = { imported: 0, alreadyImported: 0, ignored: 0, tooOld: 0, unitAssumed: 0 };
-    if (!reader.first) return tally;
+  async importFile(reader: LogReader): Promise<LineCounts> {
+    const counts: LineCounts = { imported: 0, alreadyImported: 0, ignored: 0, tooOld: 0, unitAssumed: 0 };
+    if (!reader.first) return counts;
     const ids = this.#idsFor(reader);
     let writing = Promise.resolve();
     // One batch is written while the next is read.
     try {
-      for await (const batch of this.#batches(reader, ids, tally)) {
+      for await (const batch of this.#batches(reader, ids, counts)) {
         await writing;
         writing = writeLines(this.#store, batch, ids).then((added) => {
-          tally.imported += added;
-          tally.alreadyImported += batch.length - added;
+          counts.imported += added;
+          counts.alreadyImported += batch.length - added;
         });
         writing.catch(() => undefined);
       }
     } finally {
       await writing;
     }
-    return tally;
+    return counts;
   }
 
   close(): void {
@@ -83,7 +83,7 @@ export class Importer {
     return ids;
   }
 
-  async *#batches(reader: LogReader, ids: LineIds, tally: Tally): AsyncGenerator<MappedLine[]> {
+  async *#batches(reader: LogReader, ids: LineIds, counts: LineCounts): AsyncGenerator<MappedLine[]> {
     const batch: MappedLine[] = [];
     let characters = 0;
     try {
@@ -92,10 +92,10 @@ export class Importer {
           const identity = this.#settings.identityOf(line.request.identity ?? {});
           const lifetime =
             this.#lifetimes.get(identity.service) ?? (await this.#settleLifetime(identity.service));
-          if (line.request.isUnitAssumed) tally.unitAssumed++;
+          if (line.request.isUnitAssumed) counts.unitAssumed++;
           const mapped = this.#mapLine(line, identity, ids);
           if (!mapped || lifetime.isTooOld(mapped.row)) {
-            tally[mapped ? "tooOld" : "ignored"]++;
+            counts[mapped ? "tooOld" : "ignored"]++;
             continue;
           }
           characters += line.text.length;
@@ -125,8 +125,8 @@ export class Importer {
     // Two services, or two servers of one, may log the same text for different requests.
     const text = `${identity.service}\n${identity.hostname}\n${logged}`;
     const nonce = exported?.service === identity.service ? exported.nonce : ids.take(text, timestamp);
-    const facts = Object.assign(new RequestFacts(identity, "import", timestamp, nonce), request.facts);
-    const { request: row, ...details } = this.#map(facts) ?? {};
+    const facts = Object.assign(new Facts(identity, "import", timestamp, nonce), request.facts);
+    const { request: row, ...details } = this.#ingest.map(facts) ?? {};
     return row && { timestamp, nonce, text, isEnded, row, details };
   }
 }

@@ -3,19 +3,10 @@ import { findKnown } from "../../../schema/store/imported-lines";
 import { insertRows } from "../../../schema/store/insert";
 import { exclusively, exclusiveToken } from "../../../schema/store/lock";
 import type { Store } from "../../../schema/store/store";
-import type { RowKey } from "../../../schema/store/stored-rows";
-import { type RequestRow, requestRows } from "../../../schema/tables";
+import { requestRows } from "../../../schema/tables";
 import { BatchBuilder } from "../../deliver/batch/batch-builder";
-import type { RequestEvent } from "../../runtime/rows";
-import { findOtherVersions } from "./cut-lines";
+import { findOtherVersions, type MappedLine } from "./cut-lines";
 import type { LineIds } from "./line-ids";
-
-export interface MappedLine extends RowKey {
-  text: string;
-  isEnded: boolean;
-  row: RequestRow;
-  details: Omit<RequestEvent, "request">;
-}
 
 const requestVersions = defineTable(requestRows.name, {
   ...requestRows.codecs,
@@ -42,7 +33,7 @@ export function writeLines(store: Store, lines: MappedLine[], ids: LineIds): Pro
       const before = known.get(nonce);
       if (otherVersions.has(line) || written.has(nonce) || (before && before.state !== "expired")) continue;
       written.set(nonce, before?.revision);
-      if (!before) details.addEvent(line.details);
+      if (!before) details.addRows(line.details);
       // The rollups still count a line that has expired, so a tombstone cancels what its return adds to them.
       if (before) requests.addRow(requestVersions, { ...row, revision: before.revision + 1, deleted: true });
       requests.addRow(requestVersions, {

@@ -1,8 +1,8 @@
 // All that runs in a process until it serves HTTP. Every kind of HTTP server inherits `emit` from net.Server.
 import { EventEmitter } from "node:events";
 import { Server } from "node:net";
-import { shared } from "../../runtime/current";
-import type { Recording } from "../recording";
+import { unitStorage } from "../../runtime/unit-of-work";
+import type { HttpRequests } from "./requests";
 
 const REQUEST_EVENTS = new Set<unknown>([
   "request",
@@ -27,7 +27,7 @@ function prototypesHookedEarlier(): Server[] {
     .filter((prototype) => Object.hasOwn(prototype, "emit"));
 }
 
-export function hookServers(startRecording: () => Recording | undefined): void {
+export function hookServers(startRecording: () => HttpRequests | undefined): void {
   for (const prototype of [Server.prototype, ...prototypesHookedEarlier()]) {
     const earlierHook = Object.hasOwn(prototype, "emit") ? prototype.emit : undefined;
     // It catches nothing, since an error thrown again would point at this file when the app crashes.
@@ -36,17 +36,17 @@ export function hookServers(startRecording: () => Recording | undefined): void {
       const original = earlierHook ?? EventEmitter.prototype.emit;
       const [event] = call;
       const isRequest = REQUEST_EVENTS.has(event);
-      const recording = (isRequest || event === "listening") && servesHttp(this) && startRecording();
-      if (!recording || !isRequest) return Reflect.apply(original, this, call);
+      const requests = (isRequest || event === "listening") && servesHttp(this) && startRecording();
+      if (!requests || !isRequest) return Reflect.apply(original, this, call);
 
       if (event === "stream" && this.listenerCount("request") > 0) {
         // The compatibility API makes a second, richer event of it, unless Node refuses the request.
         const wasHeard = Reflect.apply(original, this, call);
-        recording.admit(call);
+        requests.admit(call);
         return wasHeard;
       }
-      const admission = recording.admit(call);
-      return admission === "answered" || shared.storage.run(admission, Reflect.apply, original, this, call);
+      const admission = requests.admit(call);
+      return admission === "answered" || unitStorage.run(admission, Reflect.apply, original, this, call);
     };
   }
 }

@@ -1,9 +1,9 @@
-// The JSON entry with which a program in any language pushes a request. docs/redis.md describes it.
+// The JSON entry with which a program in any language pushes a request. docs/import.md describes it.
 import { hash } from "node:crypto";
 import * as v from "valibot";
 import { describeError } from "../../../config/errors";
 import { converted, count, flag, isPlainObject, method, section, text } from "../../../config/values";
-import { RequestFacts } from "../../runtime/facts";
+import { Facts } from "../../runtime/facts";
 import { emptyTextMap, toWire } from "../../runtime/text";
 
 const MAX_BYTES = 64 * 2 ** 10;
@@ -99,12 +99,12 @@ function parseEntry(bytes: Buffer): v.InferOutput<typeof entrySchema> {
 }
 
 /** Throws the reason if the entry is invalid. The same entry always gives the same request id. */
-export function pushedFacts(entryId: string, bytes: Buffer): RequestFacts {
+export function pushedFacts(entryId: string, bytes: Buffer): Facts {
   const entry = parseEntry(bytes);
   const { service, environment, release, hostname } = entry;
   const timestamp = entry.timestamp ?? Number.parseInt(entryId, 10);
   const nonce = hash("sha1", `${entryId} ${bytes}`).slice(0, 16);
-  const facts = new RequestFacts({ service, environment, release, hostname }, "push", timestamp, nonce);
+  const facts = new Facts({ service, environment, release, hostname }, "push", timestamp, nonce);
   const [, scheme = "", host, target = entry.url] = ABSOLUTE_URL.exec(entry.url) ?? [];
   const headers = Object.entries({ ...(host ? { host } : {}), ...entry.headers });
   return Object.assign(facts, {
@@ -125,5 +125,5 @@ export function pushedFacts(entryId: string, bytes: Buffer): RequestFacts {
     userId: entry.user_id,
     tags: entry.tags,
     traceId: entry.trace_id.toLowerCase(),
-  } satisfies Partial<RequestFacts>);
+  } satisfies Partial<Facts>);
 }

@@ -1,5 +1,6 @@
 // Turns the requests that other programs have pushed into a shipment, which then goes the way of any other.
 import { describeError } from "../../../config/errors";
+import { notIn } from "../../../schema/store/replay";
 import type { TimedStore } from "../../../schema/store/timed-store";
 import { lossRows, requestRows } from "../../../schema/tables";
 import { BatchBuilder } from "../../deliver/batch/batch-builder";
@@ -7,28 +8,40 @@ import { type Batch, type Origin, sealBatch } from "../../deliver/batch/batch-fo
 import { lossOf } from "../../deliver/batch/loss-tally";
 import { fieldPairs, type RedisSpool, type Verdict } from "../../deliver/redis/redis-spool";
 import { PUSHED_FIELD } from "../../deliver/redis/scripts";
-import { notIn } from "../../deliver/send/replay";
-import type { Mapper } from "../../map/mapper";
-import type { RequestFacts } from "../../runtime/facts";
+import type { Ingest } from "../../ingest";
+import type { Facts } from "../../runtime/facts";
 import { randomNonce } from "../../runtime/ids";
 import { report } from "../../runtime/report";
-import type { RequestEvent } from "../../runtime/rows";
+import type { Rows } from "../../runtime/rows";
 import { pushedFacts } from "./entry";
 
-/** Mapping them blocks the event loop, which may be an app's. */
-export const PUSHED_PER_SHIPMENT = 500;
+/** Mapping them blocks the rows loop, which may be an app's. */
+const PUSHED_PER_SHIPMENT = 500;
 const UNKNOWN_ORIGIN: Origin = { service: "", environment: "" };
 
 interface Mapped {
-  facts: RequestFacts;
-  event: RequestEvent | undefined;
+  facts: Facts;
+  rows: Rows | undefined;
 }
 
-/** Takes the oldest entries up to the id `last`, and resolves with their number. */
+/** Takes the oldest entries, or all that wait now. Resolves with whether more may be waiting. */
 export async function shipPushed(
+  ingest: Ingest,
   redis: RedisSpool,
   store: TimedStore,
-  map: Mapper,
+  takesAll: boolean,
+): Promise<boolean> {
+  if (!takesAll) return (await shipOldest(ingest, redis, store)) === PUSHED_PER_SHIPMENT;
+  const last = await redis.lastId("requests");
+  while ((await shipOldest(ingest, redis, store, last)) > 0);
+  return false;
+}
+
+/** Takes entries up to the id `last`, and resolves with their number. */
+async function shipOldest(
+  ingest: Ingest,
+  redis: RedisSpool,
+  store: TimedStore,
   last?: string,
 ): Promise<number> {
   const entries = await redis.oldest("requests", PUSHED_PER_SHIPMENT, last);
@@ -39,7 +52,7 @@ export async function shipPushed(
       const json = new Map(fieldPairs(fields)).get(PUSHED_FIELD);
       if (!json) throw new Error(`the entry has no field "${PUSHED_FIELD}"`);
       const facts = pushedFacts(String(id), json);
-      mapped.push({ facts, event: map(facts) });
+      mapped.push({ facts, rows: ingest.map(facts) });
       return [String(id), ""];
     } catch (error) {
       return [String(id), Buffer.from(describeError(error)).toString()];
@@ -67,12 +80,12 @@ export async function shipPushed(
 
 function sealByOrigin(mapped: Mapped[]): Batch[] {
   const byOrigin = new Map<string, { origin: Origin; builder: BatchBuilder }>();
-  for (const { facts, event } of mapped) {
-    if (!event) continue;
+  for (const { facts, rows } of mapped) {
+    if (!rows) continue;
     const key = `${facts.identity.service}\n${facts.identity.environment}`;
     const group = byOrigin.get(key) ?? { origin: facts.identity, builder: new BatchBuilder() };
     byOrigin.set(key, group);
-    group.builder.addEvent(event);
+    group.builder.addRows(rows);
   }
   return [...byOrigin.values()].map(({ origin, builder }) => sealBatch(origin, builder.build()));
 }

@@ -1,15 +1,15 @@
-// Folds the spans below each server span into one request's facts.
-import type { Attributes } from "@opentelemetry/api";
+// Exported spans come in any order. They wait here, and each server span is then read with those below it.
 import type { Identity } from "../../../config/identity";
 import type { Config } from "../../../config/schema";
 import { ExceptionRecorder } from "../../recorders/exceptions/recorder";
-import { childSpanOf, SpanRecorders, toMilliseconds } from "../../recorders/spans/span-recorders";
-import type { RequestFacts } from "../../runtime/facts";
+import { SpanReader } from "../../recorders/spans/reader";
+import { Twins } from "../../recorders/spans/twins";
+import { type Facts, markTruncated } from "../../runtime/facts";
 import { guard } from "../../runtime/report";
-import { systemOf } from "../../tracing/attributes";
-import type { ExportedSpan } from "../../tracing/ended-span";
+import { isRequestSpan } from "../../tracing/attributes";
+import { type SpanData, toMilliseconds } from "../../tracing/span-data";
 import { exceptionsOf, recordExceptions } from "./exceptions";
-import { identityReader, isRequestSpan, routeOf, serverFacts } from "./server-facts";
+import { identityReader, readRequest, readResponse, routeOf } from "./server-facts";
 import { type SpanNode, SpanTree, spanKey } from "./span-tree";
 
 const MAX_WAITING_REQUESTS = 10_000;
@@ -17,7 +17,7 @@ const RELEASED_FOR_ROOM = 100;
 
 /** It holds the span, which the SDK has made anyway. Facts that lived this long would be costly garbage. */
 interface Waiting {
-  span: ExportedSpan;
+  span: SpanData;
   since: number;
   /** The route of a server span inside this one. */
   innerRoute: string;
@@ -27,13 +27,13 @@ interface Waiting {
 interface RequestListener {
   /** Its server span has come. */
   onArrival(identity: Identity): void;
-  onComplete(facts: RequestFacts): void;
+  onComplete(facts: Facts): void;
   onFailure(error: unknown): void;
 }
 
 export class Assembler {
-  readonly #identityOf: (span: ExportedSpan) => Identity;
-  readonly #recorders: SpanRecorders;
+  readonly #identityOf: (span: SpanData) => Identity;
+  readonly #reader: SpanReader;
   readonly #exceptions: ExceptionRecorder | undefined;
   readonly #listener: RequestListener;
   readonly #tree = new SpanTree();
@@ -44,13 +44,13 @@ export class Assembler {
 
   constructor(config: Config, identity: Identity, listener: RequestListener) {
     this.#identityOf = identityReader(identity);
-    this.#recorders = new SpanRecorders(config.recorders);
+    this.#reader = new SpanReader(config.recorders);
     const { exceptions } = config.recorders;
     this.#exceptions = exceptions ? new ExceptionRecorder(exceptions) : undefined;
     this.#listener = listener;
   }
 
-  add(span: ExportedSpan, now: number): void {
+  add(span: SpanData, now: number): void {
     const parent = span.parentSpanContext;
     const isNested = parent !== undefined && !parent.isRemote;
     if (isNested) this.#tree.add(spanKey(parent), this.#nodeOf(span));
@@ -84,7 +84,8 @@ export class Assembler {
       if (request.isAbsorbed) continue;
       try {
         if (this.#nested.size > 0) this.#nested.delete(keyOf(request.span));
-        const facts = serverFacts(request.span, this.#identityOf(request.span));
+        const facts = readRequest(request.span, this.#identityOf(request.span));
+        readResponse(request.span, facts);
         guard(() => this.#fold(request, facts));
         this.#listener.onComplete(facts);
       } catch (error) {
@@ -93,12 +94,11 @@ export class Assembler {
     }
   }
 
-  #nodeOf(span: ExportedSpan): SpanNode {
+  #nodeOf(span: SpanData): SpanNode {
     return {
+      ...this.#reader.read(span),
       key: keyOf(span),
       startMs: toMilliseconds(span.startTime),
-      isDatabase: systemOf(span.attributes as Attributes) !== "",
-      operation: this.#recorders.read(childSpanOf(span)),
       exceptions: exceptionsOf(span),
     };
   }
@@ -114,23 +114,33 @@ export class Assembler {
     }
   }
 
-  #fold(request: Waiting, facts: RequestFacts): void {
+  #fold(request: Waiting, facts: Facts): void {
     const { span } = request;
     const key = this.#tree.isUnused ? undefined : keyOf(span);
-    const nodes = key ? this.#tree.take(key).sort((a, b) => a.startMs - b.startMs) : [];
-    this.#absorbInner(request, nodes);
+    const below = key ? this.#tree.take(key) : [];
+    this.#absorbInner(request, below);
     facts.route ||= request.innerRoute;
     const exceptions = exceptionsOf(span);
-    for (const node of nodes) {
+    for (const node of withoutTwins(below).sort((a, b) => a.startMs - b.startMs)) {
       node.operation?.(facts, Math.max(0, node.startMs - toMilliseconds(span.startTime)));
       exceptions.push(...node.exceptions);
     }
     if (this.#exceptions && exceptions.length > 0) recordExceptions(this.#exceptions, facts, exceptions);
-    this.#recorders.finish(facts);
-    if (key && this.#tree.wasCut(key)) facts.markTruncated("spans");
+    this.#reader.finish(facts);
+    if (key && this.#tree.wasCut(key)) markTruncated(facts, "spans");
   }
 }
 
-function keyOf(span: ExportedSpan): string {
+/** `nodes` has each parent before its children. */
+function withoutTwins(nodes: SpanNode[]): SpanNode[] {
+  if (nodes.length === 0) return nodes;
+  const twins = new Twins();
+  return nodes
+    .toReversed()
+    .filter((node) => !twins.isTwin(node, 0))
+    .reverse();
+}
+
+function keyOf(span: SpanData): string {
   return spanKey(span.spanContext());
 }

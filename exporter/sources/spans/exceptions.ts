@@ -1,10 +1,9 @@
 // The exception events of a request's spans, through the same recorder as errors that the preload sees.
 import { type Attributes, SpanKind } from "@opentelemetry/api";
 import type { ExceptionRecorder } from "../../recorders/exceptions/recorder";
-import { toMilliseconds } from "../../recorders/spans/span-recorders";
-import type { RequestFacts } from "../../runtime/facts";
+import type { Facts } from "../../runtime/facts";
 import { systemOf, textOf } from "../../tracing/attributes";
-import type { ExportedSpan } from "../../tracing/ended-span";
+import { type SpanData, toMilliseconds } from "../../tracing/span-data";
 
 export interface ExceptionEvent {
   name: string;
@@ -14,7 +13,7 @@ export interface ExceptionEvent {
 }
 
 /** A failed query or call has its flag. Its error often quotes values, and is the app's to handle. */
-export function exceptionsOf(span: ExportedSpan): ExceptionEvent[] {
+export function exceptionsOf(span: SpanData): ExceptionEvent[] {
   if (span.events.length === 0) return [];
   if (span.kind === SpanKind.CLIENT || systemOf(span.attributes as Attributes) !== "") return [];
   return span.events
@@ -27,11 +26,7 @@ export function exceptionsOf(span: ExportedSpan): ExceptionEvent[] {
     }));
 }
 
-export function recordExceptions(
-  recorder: ExceptionRecorder,
-  facts: RequestFacts,
-  events: ExceptionEvent[],
-): void {
+export function recordExceptions(recorder: ExceptionRecorder, facts: Facts, events: ExceptionEvent[]): void {
   const fate = facts.status < 500 ? "handled" : "unhandled";
   // An error is noted by each span that it passes through.
   const distinct = new Map(events.map((event) => [`${event.name}\n${event.message}\n${event.stack}`, event]));

@@ -1,17 +1,33 @@
 // A request's facts from its server span, by the stable attribute names or the old ones.
+// The preload and ReqhouseExporter both make their rows here.
 import type { IncomingHttpHeaders } from "node:http";
-import { type Attributes, SpanKind, SpanStatusCode } from "@opentelemetry/api";
+import { type Attributes, SpanStatusCode } from "@opentelemetry/api";
 import type { Identity } from "../../../config/identity";
-import { toMilliseconds } from "../../recorders/spans/span-recorders";
-import { RequestFacts } from "../../runtime/facts";
+import { declaredBytes } from "../../map/content";
+import { Facts, headerOf } from "../../runtime/facts";
 import { hostOf, methodOf, statusOf, textOf, userAgentOf } from "../../tracing/attributes";
-import type { ExportedSpan } from "../../tracing/ended-span";
-import { declaredBytes } from "../http/protocols/exchange";
+import { type SpanData, toMilliseconds } from "../../tracing/span-data";
 
 const REQUEST_HEADER = "http.request.header.";
 
-export function isRequestSpan({ kind, attributes }: ExportedSpan): boolean {
-  return kind === SpanKind.SERVER && methodOf(attributes as Attributes) !== "";
+const CORRECTIONS = Symbol("reqhouse.corrections");
+
+/** What the standard attributes get wrong or lack. Only the preload's spans have them. */
+export interface Corrections {
+  /** The attributes normalise the target, and believe any client's word on its address and host. */
+  request: Pick<Facts, "target" | "headers" | "localPort">;
+  response?: Partial<
+    Pick<
+      Facts,
+      "route" | "aborted" | "longLived" | "durationMs" | "responseType" | "requestBytes" | "responseBytes"
+    >
+  >;
+}
+
+type Corrected = SpanData & { [CORRECTIONS]?: Corrections };
+
+export function attachCorrections(span: SpanData, corrections: Corrections): void {
+  (span as Corrected)[CORRECTIONS] = corrections;
 }
 
 function identityOf(resource: Attributes, fallback: Identity): Identity {
@@ -27,7 +43,7 @@ function identityOf(resource: Attributes, fallback: Identity): Identity {
 }
 
 /** An SDK's spans share one resource, so only a change of it is read. */
-export function identityReader(fallback: Identity): (span: ExportedSpan) => Identity {
+export function identityReader(fallback: Identity): (span: SpanData) => Identity {
   let latest = { resource: {}, identity: fallback };
   return ({ resource: { attributes: resource } }) => {
     if (resource !== latest.resource)
@@ -36,7 +52,7 @@ export function identityReader(fallback: Identity): (span: ExportedSpan) => Iden
   };
 }
 
-export function routeOf({ attributes }: ExportedSpan): string {
+export function routeOf({ attributes }: SpanData): string {
   return textOf(attributes["http.route"]);
 }
 
@@ -53,7 +69,6 @@ function clientAddressOf(attributes: Attributes): string {
 function headersOf(attributes: Attributes, urlAuthority: string): IncomingHttpHeaders {
   const headers: IncomingHttpHeaders = {
     host: authorityOf(attributes) || urlAuthority,
-    "user-agent": userAgentOf(attributes),
     // The instrumentation takes the client from this header unchecked; given back as a claim, `trustProxy` judges it.
     "x-forwarded-for": clientAddressOf(attributes),
   };
@@ -77,39 +92,44 @@ function targetOf(attributes: Attributes): string {
   return textOf(attributes["http.target"]) || (path && query ? `${path}?${query}` : path);
 }
 
-/** The same span always gives the same request id. */
-export function serverFacts(span: ExportedSpan, identity: Identity): RequestFacts {
+/** What a server span says from its start. The same span always gives the same request id. */
+export function readRequest(span: Corrected, identity: Identity): Facts {
   const attributes = span.attributes as Attributes;
   const { traceId, spanId } = span.spanContext();
-  const facts = new RequestFacts(
-    identity,
-    "live",
-    Math.floor(toMilliseconds(span.startTime)),
-    spanId.toLowerCase(),
-  );
+  const facts = new Facts(identity, "live", Math.floor(toMilliseconds(span.startTime)), spanId.toLowerCase());
   const url = urlOf(attributes);
+  const corrected = span[CORRECTIONS]?.request;
 
   facts.traceId = traceId.toLowerCase();
-  facts.durationMs = Math.max(0, toMilliseconds(span.duration));
   facts.method = methodOf(attributes);
-  facts.target = targetOf(attributes) || url.target || "/";
   facts.scheme = textOf(attributes["url.scheme"] ?? attributes["http.scheme"]) || url.scheme;
   facts.httpVersion = textOf(attributes["network.protocol.version"] ?? attributes["http.flavor"]);
-  facts.headers = headersOf(attributes, url.authority);
   facts.peerAddress =
     textOf(
       attributes["network.peer.address"] ?? attributes["net.sock.peer.addr"] ?? attributes["net.peer.ip"],
     ) || clientAddressOf(attributes);
-  facts.localPort = Number(textOf(attributes["network.local.port"] ?? attributes["net.host.port"])) || 0;
+  facts.target = corrected?.target ?? (targetOf(attributes) || url.target || "/");
+  facts.headers = corrected?.headers ?? headersOf(attributes, url.authority);
+  facts.localPort =
+    corrected?.localPort ?? (Number(attributes["network.local.port"] ?? attributes["net.host.port"]) || 0);
+  const userAgent = userAgentOf(attributes);
+  if (userAgent !== "") facts.headers["user-agent"] = userAgent;
+  return facts;
+}
+
+/** Adds what the span says once it has ended. */
+export function readResponse(span: Corrected, facts: Facts): void {
+  const attributes = span.attributes as Attributes;
+  facts.durationMs = Math.max(0, toMilliseconds(span.duration));
+  facts.status = Number(statusOf(attributes) || (span.status.code === SpanStatusCode.ERROR ? 500 : 0)) || 0;
   facts.route = routeOf(span);
-  facts.status = Number(statusOf(attributes)) || (span.status.code === SpanStatusCode.ERROR ? 500 : 0);
-  facts.userId = textOf(attributes["user.id"] ?? attributes["enduser.id"]);
+  facts.userId ||= textOf(attributes["user.id"] ?? attributes["enduser.id"]);
   facts.responseType = textOf(
     attributes["http.response.header.content-type"] ?? attributes["http.response.header.content_type"],
   );
-  facts.requestBytes = declaredBytes(requestSizeOf(attributes) || facts.header("content-length"));
+  facts.requestBytes = declaredBytes(requestSizeOf(attributes) || headerOf(facts, "content-length"));
   facts.responseBytes = declaredBytes(responseSizeOf(attributes));
-  return facts;
+  Object.assign(facts, span[CORRECTIONS]?.response);
 }
 
 function requestSizeOf(attributes: Attributes): string {

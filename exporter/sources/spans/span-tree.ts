@@ -1,15 +1,12 @@
 // Spans that wait for their request. They end, and so are exported, before their parents as a rule.
-import type { Operation } from "../../recorders/operation";
+import type { ReadSpan } from "../../recorders/spans/reader";
 import type { ExceptionEvent } from "./exceptions";
 
 const MAX_WAITING_SPANS = 50_000;
 
-/** What is left of a span once it has been read. */
-export interface SpanNode {
+export interface SpanNode extends ReadSpan {
   key: string;
   startMs: number;
-  isDatabase: boolean;
-  operation: Operation | undefined;
   exceptions: ExceptionEvent[];
 }
 
@@ -47,16 +44,10 @@ export class SpanTree {
     return [...nodes];
   }
 
-  /** Removes and gives what is below a span. A database span above another, such as an ORM's, loses its operation. */
+  /** Removes and gives what is below a span. */
   take(key: string): SpanNode[] {
     const nodes = this.below(key);
-    for (const node of nodes.toReversed()) {
-      for (const { isDatabase } of this.#remove(node.key)) {
-        if (!isDatabase) continue;
-        if (node.isDatabase) node.operation = undefined;
-        node.isDatabase = true;
-      }
-    }
+    for (const node of nodes) this.#remove(node.key);
     this.#remove(key);
     return nodes;
   }
@@ -77,10 +68,8 @@ export class SpanTree {
     }
   }
 
-  #remove(parentKey: string): Iterable<SpanNode> {
-    const children = this.#children.get(parentKey);
+  #remove(parentKey: string): void {
+    this.#size -= this.#children.get(parentKey)?.size ?? 0;
     this.#children.delete(parentKey);
-    this.#size -= children?.size ?? 0;
-    return children?.values() ?? [];
   }
 }

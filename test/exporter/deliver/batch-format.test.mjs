@@ -7,8 +7,8 @@ import {
   sealBatch,
 } from "../../../dist/exporter/deliver/batch/batch-format.js";
 import { firstShipment } from "../../../dist/exporter/deliver/spool/shipment.js";
+import { backoffMs } from "../../../dist/exporter/runtime/backoff.js";
 import { rowsOf } from "../../../dist/schema/encoding/encoded-rows.js";
-import { backoffMs } from "../../../dist/schema/store/deadline.js";
 
 const RUNS = { seed: 3, numRuns: 300 };
 const origin = { service: "shop ☕", environment: "production" };

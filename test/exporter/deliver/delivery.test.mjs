@@ -1,9 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
 import { Delivery } from "../../../dist/exporter/deliver/delivery.js";
-import { Pipeline } from "../../../dist/exporter/deliver/send/pipeline.js";
+import { Sender } from "../../../dist/exporter/deliver/send/sender.js";
 import { SHIPMENT_LIMIT } from "../../../dist/exporter/deliver/spool/shipment.js";
 import { Spool } from "../../../dist/exporter/deliver/spool/spool.js";
-import { createMapper } from "../../../dist/exporter/map/mapper.js";
 import {
   counts,
   expectCounted,
@@ -15,18 +14,18 @@ import {
 } from "../../support/delivery.mjs";
 import { faultyProxy } from "../../support/faulty-proxy.mjs";
 import { fixtureApp, sandbox } from "../../support/sandbox.mjs";
-import { makeFacts } from "../../support/seed.mjs";
+import { makeFacts, mapperOf } from "../../support/seed.mjs";
 import { eventually } from "../../support/wait.mjs";
 
 test("flush says whether the rows can be queried, and a row that cannot be encoded is counted", async () => {
   const box = sandbox();
   const proxy = await faultyProxy(box);
   const config = box.config({ clickhouseUrl: proxy.env.REQHOUSE_CLICKHOUSE_URL });
-  const delivery = new Delivery(config, makeFacts().identity);
+  const delivery = new Delivery(config, makeFacts().identity, {});
   onTestFinished(() => delivery.close());
-  const map = createMapper(config);
-  delivery.record(map(makeFacts()));
-  delivery.record({ request: { ...map(makeFacts()).request, path: undefined } });
+  const map = mapperOf(config);
+  delivery.add(map(makeFacts()));
+  delivery.add({ request: { ...map(makeFacts()).request, path: undefined } });
   delivery.countLoss("too_many_spans", 3);
   expect(await delivery.flush(300)).toBe(false);
   await proxy.start();
@@ -38,12 +37,12 @@ test("flush says whether the rows can be queried, and a row that cannot be encod
 test("full batches leave once they fill a shipment, without waiting for a timer", async () => {
   const box = sandbox();
   const spool = new Spool(box.config());
-  const pipeline = new Pipeline(box.config(), spool, {});
-  onTestFinished(() => pipeline.disconnect());
+  const sender = new Sender(box.config(), spool, {});
+  onTestFinished(() => sender.disconnect());
   const seal = () => {
     spool.put(makeBatch(box, numbered(10)));
-    pipeline.noteFullBatch(SHIPMENT_LIMIT.bytes / 4);
-    return pipeline.isBusy;
+    sender.noteFullBatch(SHIPMENT_LIMIT.bytes / 4);
+    return sender.isBusy;
   };
   expect([seal(), seal(), seal()]).toEqual([false, false, true]);
   await expectCounted(box, 30);

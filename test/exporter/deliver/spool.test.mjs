@@ -11,7 +11,6 @@ import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { Batcher } from "../../../dist/exporter/deliver/batch/batcher.js";
 import { Spool } from "../../../dist/exporter/deliver/spool/spool.js";
-import { createMapper } from "../../../dist/exporter/map/mapper.js";
 import {
   alter,
   counts,
@@ -24,7 +23,7 @@ import {
 } from "../../support/delivery.mjs";
 import { FAULTS, faultyProxy } from "../../support/faulty-proxy.mjs";
 import { sandbox } from "../../support/sandbox.mjs";
-import { makeFacts } from "../../support/seed.mjs";
+import { makeFacts, mapperOf } from "../../support/seed.mjs";
 
 /** Spools one batch for each list of requests, and gives their files. */
 function spool(box, ...batches) {
@@ -48,7 +47,7 @@ const paths = async (box) => (await box.sql("SELECT path FROM requests")).map(({
 test("a batch closes by size, without waiting for the clock, and only its owner can read it", () => {
   const box = sandbox();
   const batcher = new Batcher(new Spool(box.config()), { service: "test-app", environment: "" });
-  const map = createMapper(box.config());
+  const map = mapperOf(box.config());
   for (let index = 0; index < 600; index++) batcher.add(map(makeFacts({ target: `/${"x".repeat(3000)}` })));
   const files = spoolFiles(box).map((file) => statSync(file));
   expect(files.map(({ size }) => Math.round(size / 2 ** 19))).toEqual([1, 1, 1]);

@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { loadConfig } from "../../../dist/config/load.js";
-import { createMapper } from "../../../dist/exporter/map/mapper.js";
-import { makeFacts } from "../../support/seed.mjs";
+import { makeFacts, mapperOf } from "../../support/seed.mjs";
 
 const labels = [
   { match: /^\/articles\/([^/?]*)/, label: "article", visit: "article" },
@@ -9,9 +8,7 @@ const labels = [
   { match: /^\/tags\/(\w+)/, label: "tag" },
 ];
 const mapWith = (counters, fields) =>
-  createMapper(loadConfig({ labels, ignore: ["/articles/draft"], visitors: { counters } }))(
-    makeFacts(fields),
-  );
+  mapperOf(loadConfig({ labels, ignore: ["/articles/draft"], visitors: { counters } }))(makeFacts(fields));
 const BOT = { "user-agent": "Googlebot/2.1" };
 
 test.for([

@@ -3,13 +3,12 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadConfig } from "../../../dist/config/load.js";
 import { canonicalAddress } from "../../../dist/exporter/map/client-address.js";
-import { createMapper } from "../../../dist/exporter/map/mapper.js";
 import { setErrorHandler } from "../../../dist/exporter/runtime/report.js";
 import { cut, percentDecode } from "../../../dist/exporter/runtime/text.js";
-import { makeFacts } from "../../support/seed.mjs";
+import { makeFacts, mapperOf } from "../../support/seed.mjs";
 
 function mapperFor(options) {
-  const map = createMapper(loadConfig(options));
+  const map = mapperOf(loadConfig(options));
   return (fields) => map(makeFacts(fields))?.request;
 }
 

@@ -1,11 +1,28 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadConfig } from "../../../dist/config/load.js";
-import { secretRemover, urlCleaner } from "../../../dist/exporter/map/redaction/redact.js";
+import { History } from "../../../dist/exporter/map/history.js";
+import { createRedactor } from "../../../dist/exporter/map/redaction/redact.js";
 import { EntryRecorder } from "../../../dist/exporter/recorders/entry-recorder.js";
+import { headerOf } from "../../../dist/exporter/runtime/facts.js";
 import { makeFacts } from "../../support/seed.mjs";
 
 const config = loadConfig();
+
+function secretRemover(config) {
+  const [redact, history] = [createRedactor(config), new History(config)];
+  return (facts) => {
+    const redacted = redact(facts, history.secretRoutes);
+    history.note(facts);
+    return redacted;
+  };
+}
+
+function urlCleaner(config) {
+  const remove = secretRemover(config);
+  return (target) => remove(makeFacts({ target })).target;
+}
+
 const cleanUrl = urlCleaner(config);
 const removeSecrets = secretRemover(config);
 const check = (...property) => fc.assert(fc.property(...property), { seed: 11, numRuns: 500 });
@@ -16,8 +33,7 @@ const masked = (marked) => marked.replace(/«[^»]*»/g, "[REDACTED]");
 function cleaned(fields, entries = []) {
   const facts = makeFacts(fields);
   for (const { kind = "log", ...entry } of entries) new EntryRecorder({ kind }).add(facts, entry, 0);
-  removeSecrets(facts);
-  return facts;
+  return removeSecrets(facts);
 }
 const cleanLine = (message, fields) => cleaned(fields, [{ name: "info", message }]).entries[0].message;
 
@@ -45,7 +61,7 @@ describe("URLs", () => {
   ])("%s", (marked) => {
     expect(cleanUrl(sent(marked))).toBe(masked(marked));
     const facts = cleaned({ target: sent(marked), headers: { referer: sent(marked) } });
-    expect([facts.target, facts.header("referer")]).toEqual([masked(marked), masked(marked)]);
+    expect([facts.target, headerOf(facts, "referer")]).toEqual([masked(marked), masked(marked)]);
   });
 
   test("names can be added and spared", () => {
@@ -74,7 +90,7 @@ describe("URLs", () => {
     expect(facts.target).toBe("/reset/[REDACTED]/7");
     expect({ ...facts.params }).toEqual({ token: "[REDACTED]", id: "7" });
     const next = cleaned({ target: "/app.css", headers: { referer: "https://shop.test/reset/e/7?a=1" } });
-    expect(next.header("referer")).toBe("https://shop.test/reset/[REDACTED]/7?a=1");
+    expect(headerOf(next, "referer")).toBe("https://shop.test/reset/[REDACTED]/7?a=1");
   });
 
   test.each([
@@ -93,14 +109,15 @@ describe("URLs", () => {
         route: "/verify/help",
         headers: { referer: "https://shop.test/verify/abc123" },
       },
-    ].map(makeFacts);
-    requests.forEach(remove);
+    ]
+      .map(makeFacts)
+      .map(remove);
     expect(requests.map(({ target }) => target)).toEqual([
       "/verify/[REDACTED]?a=1",
       "/verify/[REDACTED]?a=1",
       "/verify/help",
     ]);
-    expect(requests[2].header("referer")).toBe("https://shop.test/verify/[REDACTED]");
+    expect(headerOf(requests[2], "referer")).toBe("https://shop.test/verify/[REDACTED]");
   });
 });
 
@@ -159,8 +176,8 @@ describe("names in text", () => {
 
   test("the app's objects are not changed, and a client cannot blank its own headers", () => {
     const headers = Object.freeze({ referer: "/?token=203.0.113.9", "x-forwarded-for": "203.0.113.9" });
-    const facts = Object.assign(makeFacts(), { headers, tags: Object.freeze({ token: "abc" }) });
-    removeSecrets(facts);
+    const given = Object.assign(makeFacts(), { headers, tags: Object.freeze({ token: "abc" }) });
+    const facts = removeSecrets(given);
     expect(facts.headers).toMatchObject({ referer: "/?token=[REDACTED]", "x-forwarded-for": "203.0.113.9" });
     expect({ ...facts.tags }).toEqual({ token: "[REDACTED]" });
   });

@@ -1,8 +1,7 @@
 import { expect, test } from "vitest";
-import { createMapper } from "../../../dist/exporter/map/mapper.js";
 import { BROWSER } from "../../support/http.mjs";
 import { fixtureApp, sandbox } from "../../support/sandbox.mjs";
-import { makeFacts, seedRequests } from "../../support/seed.mjs";
+import { makeFacts, mapperOf, seedRequests } from "../../support/seed.mjs";
 
 const DAY = 86_400_000;
 const ids = (rows) => rows.map((row) => row.visitor_id);
@@ -28,7 +27,7 @@ test("the id depends on address, browser and the database's key", async () => {
   const [box, other] = [sandbox(), sandbox()];
   await seedRequests(box, [{}, { peerAddress: "203.0.113.2" }, { headers: { "user-agent": "Other/1" } }]);
   await seedRequests(other, [{}]);
-  const unkeyed = createMapper(box.config())(makeFacts()).request.visitor;
+  const unkeyed = mapperOf(box.config())(makeFacts()).request.visitor;
   expect(new Set([...ids(await box.requests(3)), ...ids(await other.requests(1)), unkeyed]).size).toBe(5);
 });
 

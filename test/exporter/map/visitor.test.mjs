@@ -3,18 +3,17 @@ import fc from "fast-check";
 import ipaddr from "ipaddr.js";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { canonicalAddress } from "../../../dist/exporter/map/client-address.js";
-import { createMapper } from "../../../dist/exporter/map/mapper.js";
 import { maskAddress } from "../../../dist/exporter/map/visitor.js";
 import { setErrorHandler } from "../../../dist/exporter/runtime/report.js";
 import { createClient } from "../../../dist/index.js";
 import { asAddress } from "../../../dist/schema/visit-terms.js";
 import { mmdbFile } from "../../support/mmdb.mjs";
 import { fixtureApp, sandbox, suiteSandbox } from "../../support/sandbox.mjs";
-import { makeFacts, seedRequests } from "../../support/seed.mjs";
+import { makeFacts, mapperOf, seedRequests } from "../../support/seed.mjs";
 import { eventually } from "../../support/wait.mjs";
 
 const box = suiteSandbox();
-const rowWith = (visitors, fields) => createMapper(box.config({ visitors }))(makeFacts(fields)).request;
+const rowWith = (visitors, fields) => mapperOf(box.config({ visitors }))(makeFacts(fields)).request;
 
 describe("addresses", () => {
   test("a masked address is not kept in stored headers or log lines either", async () => {
@@ -44,7 +43,7 @@ describe("addresses", () => {
   test("nor in an error's stack", () => {
     const stack = "Error: blocked 203.0.113.1\n    at app.js:1";
     const entries = [{ kind: "exception", name: "Error", message: "", flags: [], data: { stack }, tags: {} }];
-    const event = createMapper(box.config({ visitors: { ip: "none" } }))(makeFacts({ entries }));
+    const event = mapperOf(box.config({ visitors: { ip: "none" } }))(makeFacts({ entries }));
     expect(event.entries[0].data.stack).toBe("Error: blocked [REDACTED]\n    at app.js:1");
   });
 

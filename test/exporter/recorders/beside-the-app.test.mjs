@@ -55,6 +55,7 @@ test.each(["", "1"])("any other span with database attributes counts, once (SDK=
   expect(entries.map(({ name, data }) => [name, data.system])).toEqual([
     ["SELECT * FROM a WHERE b = ?", "sqlite"],
     ["SELECT ? FROM beside", "postgresql"],
+    ["connect", undefined],
     ["GetItem carts", "dynamodb"],
     ["SELECT ? AS built", "postgresql"],
     ["SELECT ? AS inside", "mssql"],

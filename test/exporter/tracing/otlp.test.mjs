@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { loadConfig } from "../../../dist/config/load.js";
-import { childSpanCleaner } from "../../../dist/exporter/sources/http/outgoing-spans.js";
+import { childSpanCleaner } from "../../../dist/exporter/sources/trace-output/outgoing-spans.js";
 import { fixtureApp, sandbox } from "../../support/sandbox.mjs";
 import { makeFacts } from "../../support/seed.mjs";
 import { eventually, freePort } from "../../support/wait.mjs";

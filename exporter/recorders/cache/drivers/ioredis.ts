@@ -1,7 +1,6 @@
 import type { Span } from "@opentelemetry/api";
 import { IORedisInstrumentation } from "@opentelemetry/instrumentation-ioredis";
-import { runInRequest, shared } from "../../../runtime/current";
-import type { RequestState } from "../../../runtime/unit-of-work";
+import { runInUnit, type UnitOfWork, unitStorage } from "../../../runtime/unit-of-work";
 import {
   applyPatch,
   type DriverSetup,
@@ -15,12 +14,12 @@ const SENDER = Symbol("reqhouse.sender");
 
 interface Command {
   /** The request that made the command, until the command has its span. */
-  [SENDER]?: RequestState | undefined;
+  [SENDER]?: UnitOfWork | undefined;
 }
 
 /** The commands of each request's open transaction, whose replies come with that of EXEC. */
 const transaction = (): { queued?: string[] | undefined } => ({});
-const senders = new WeakMap<Span, RequestState | undefined>();
+const senders = new WeakMap<Span, UnitOfWork | undefined>();
 
 function onReply(span: Span, name: string, _args: unknown, reply: unknown): void {
   const command = name.toLowerCase();
@@ -52,7 +51,7 @@ export function markSenders(module: NodeJS.Module): void {
     (original) =>
       function (...args) {
         // A cluster calls it again when it retries the command.
-        if (!(SENDER in (this as Command))) (this as Command)[SENDER] = shared.storage.getStore();
+        if (!(SENDER in (this as Command))) (this as Command)[SENDER] = unitStorage.getStore();
         return original.apply(this, args);
       },
   );
@@ -63,7 +62,7 @@ export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void 
     enabled: false,
     requireParentSpan: false,
     dbStatementSerializer: commandOnly,
-    requestHook: (span) => senders.set(span, shared.storage.getStore()),
+    requestHook: (span) => senders.set(span, unitStorage.getStore()),
     responseHook: onReply,
   });
   isolate(instrumentation, spans);
@@ -84,7 +83,7 @@ export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void 
     (original) =>
       function (...args) {
         const sender = (args[0] as Command | undefined)?.[SENDER];
-        return sender ? runInRequest(sender, () => original.apply(this, args)) : original.apply(this, args);
+        return sender ? runInUnit(sender, () => original.apply(this, args)) : original.apply(this, args);
       },
   );
 }

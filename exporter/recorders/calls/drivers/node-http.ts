@@ -4,11 +4,11 @@ import { errorMonitor } from "node:events";
 import { ClientRequest, type IncomingMessage } from "node:http";
 import { type Span, SpanStatusCode } from "@opentelemetry/api";
 import { errorCode } from "../../../../config/errors";
-import { currentRequest } from "../../../runtime/current";
 import { guard } from "../../../runtime/report";
+import { currentUnit } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
-import type { ClientSpans } from "../../../tracing/driver-spans";
-import { OWN_USER_AGENT, pathTemplate } from "../recorder";
+import type { DriverSpans } from "../../../tracing/driver-spans";
+import { pathTemplate } from "../recorder";
 
 type Call = ClientRequest & { res?: IncomingMessage | null };
 
@@ -30,13 +30,13 @@ function namedPort(request: Call): string | undefined {
   return named?.hostname.replace(/[[\]]/g, "") === request.host ? named.port : undefined;
 }
 
-function start(spans: ClientSpans, request: Call): void {
-  if (OWN_USER_AGENT.test(String(request.getHeader("user-agent")))) return;
+function start(spans: DriverSpans, request: Call): void {
   const span = spans.start(request.method, {
     "http.request.method": request.method,
     "server.address": request.host,
     "server.port": Number(namedPort(request)) || undefined,
     "url.path": pathTemplate(request.path),
+    "user_agent.original": request.getHeader("user-agent")?.toString(),
     "url.scheme": request.protocol.slice(0, -1),
   });
   spanOf.set(request, span);
@@ -55,7 +55,7 @@ function onResponse({ request, response }: { request: Call; response: IncomingMe
   setImmediate(() => response.complete && end(request)).unref();
 }
 
-export function watchNodeHttp(spans: ClientSpans): void {
+export function watchNodeHttp(spans: DriverSpans): void {
   // Node 20 announces a call only once it has a socket and is sent in full, which a failing one may never be,
   // and then in the context of whichever request freed the socket. Its head is stored as soon as it is begun.
   wrapMethod<ClientRequest>(
@@ -64,7 +64,7 @@ export function watchNodeHttp(spans: ClientSpans): void {
     (original) =>
       function (...args) {
         const result = original.apply(this, args);
-        if (currentRequest()) guard(() => start(spans, this));
+        if (currentUnit()) guard(() => start(spans, this));
         return result;
       },
   );

@@ -1,9 +1,8 @@
 // A full pool of the undici package queues a call, and sends it from the context of the call before it.
-import { runInRequest, shared } from "../../../runtime/current";
-import type { RequestState } from "../../../runtime/unit-of-work";
+import { runInUnit, type UnitOfWork, unitStorage } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
 
-const callerOfHandler = new WeakMap<object, RequestState | undefined>();
+const callerOfHandler = new WeakMap<object, UnitOfWork | undefined>();
 
 export function noteQueuedCalls({ exports: Queue }: NodeJS.Module): void {
   wrapMethod(
@@ -12,7 +11,7 @@ export function noteQueuedCalls({ exports: Queue }: NodeJS.Module): void {
     (push) =>
       function (call) {
         const { handler } = Object(call);
-        if (handler instanceof Object) callerOfHandler.set(handler, shared.storage.getStore());
+        if (handler instanceof Object) callerOfHandler.set(handler, unitStorage.getStore());
         return push.call(this, call);
       },
   );
@@ -27,7 +26,7 @@ export function dispatchAsCaller({ exports: Dispatcher }: NodeJS.Module): void {
         const handler = args[1] as object;
         const caller = callerOfHandler.get(handler);
         const send = (): unknown => dispatch.apply(this, args);
-        return callerOfHandler.delete(handler) ? runInRequest(caller, send) : send();
+        return callerOfHandler.delete(handler) ? runInUnit(caller, send) : send();
       },
   );
 }

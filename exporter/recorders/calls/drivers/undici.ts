@@ -1,8 +1,8 @@
 // Calls made with fetch() or the undici package.
 import { subscribe } from "node:diagnostics_channel";
-import { currentRequest } from "../../../runtime/current";
 import { guard } from "../../../runtime/report";
-import type { ClientSpans } from "../../../tracing/driver-spans";
+import { currentUnit } from "../../../runtime/unit-of-work";
+import type { DriverSpans } from "../../../tracing/driver-spans";
 import { isolate } from "../../../tracing/standard-instrumentation";
 import { pathTemplate } from "../recorder";
 
@@ -21,7 +21,7 @@ type Handlers = Record<
 /** The instrumentation sees these in place of the requests, to which it would add the app's trace headers. */
 const standIns = new WeakMap<object, object>();
 
-function load(spans: ClientSpans): Handlers {
+function load(spans: DriverSpans): Handlers {
   const {
     UndiciInstrumentation,
   }: typeof import("@opentelemetry/instrumentation-undici") = require("@opentelemetry/instrumentation-undici");
@@ -39,10 +39,10 @@ function load(spans: ClientSpans): Handlers {
   return handlers;
 }
 
-export function watchUndici(spans: ClientSpans): void {
+export function watchUndici(spans: DriverSpans): void {
   let handlers: Handlers | undefined;
   subscribe("undici:request:create", (message) => {
-    if (!currentRequest()) return;
+    if (!currentUnit()) return;
     guard(() => {
       const { request } = message as Message;
       // The instrumentation resolves the path against the origin, where "//" would start a host.

@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import { MySQL2Instrumentation } from "@opentelemetry/instrumentation-mysql2";
-import { currentRequest } from "../../../runtime/current";
+import { currentUnit } from "../../../runtime/unit-of-work";
 import {
   type Adapter,
   applyPatch,
@@ -70,7 +70,7 @@ export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
     (original) =>
       function (...args) {
         const command = args[0] as Command | undefined;
-        if (command?.statement && command.sql === undefined && currentRequest()) {
+        if (command?.statement && command.sql === undefined && currentUnit()) {
           traceCommand(
             setup,
             command,

@@ -1,5 +1,5 @@
 import type { Identity } from "../../../../config/identity";
-import type { RequestFacts } from "../../../runtime/facts";
+import type { Facts } from "../../../runtime/facts";
 
 export const MS_PER_UNIT = { s: 1000, ms: 1, us: 0.001 } as const;
 export type DurationUnit = keyof typeof MS_PER_UNIT | "none";
@@ -17,7 +17,7 @@ export interface LoggedRequest {
   identity?: Partial<Identity>;
   /** For a row that was exported: with its old id, it is known to a database that still has it. */
   exported?: { service: string; nonce: string } | undefined;
-  facts: Partial<Omit<RequestFacts, "identity" | "source" | "timestamp" | "nonce">>;
+  facts: Partial<Omit<Facts, "identity" | "source" | "timestamp" | "nonce">>;
   /** The duration is a whole number that was taken for microseconds. */
   isUnitAssumed?: boolean;
 }

@@ -1,4 +1,4 @@
-import type { RequestState } from "../../../runtime/unit-of-work";
+import type { UnitOfWork } from "../../../runtime/unit-of-work";
 import { type Layer, templateOf } from "./express-layer";
 import { joinTemplates, noteRoute, type Params } from "./route";
 
@@ -24,7 +24,7 @@ export class Trail {
   #lastMiddleware: Layer | undefined;
   #stepsSinceRoute = 0;
 
-  enter(state: RequestState, baseUrl: string, { layer, path, prefix, params }: LayerMatch): void {
+  enter(unit: UnitOfWork, baseUrl: string, { layer, path, prefix, params }: LayerMatch): void {
     if (!layer.route) {
       this.#lastMiddleware = layer;
       this.#stepsSinceRoute++;
@@ -39,7 +39,7 @@ export class Trail {
     if (layer.route) {
       this.#stepsSinceRoute = 0;
       const wasPassedOn = (): boolean => this.#stepsSinceRoute > 0;
-      noteRoute(state, { template: place?.template ?? "", params: place?.params, wasPassedOn });
+      noteRoute(unit, { template: place?.template ?? "", params: place?.params, wasPassedOn });
     } else {
       if (place) place.template = place.template.replace(/\/$/, "");
       this.#mounts.set(baseUrl + prefix.replace(/\/$/, ""), place);

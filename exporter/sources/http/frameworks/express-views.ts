@@ -1,6 +1,6 @@
 import { EntryRecorder } from "../../../recorders/entry-recorder";
-import { currentRequest } from "../../../runtime/current";
 import { guard } from "../../../runtime/report";
+import { currentUnit } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
 
 const views = new EntryRecorder({ kind: "view" });
@@ -12,15 +12,15 @@ export function timeViews(app: object): void {
     "render",
     (render) =>
       function (...args) {
-        const state = currentRequest();
+        const unit = currentUnit();
         const done = args.at(-1);
-        if (!state || typeof done !== "function") return render.apply(this, args);
-        const offsetMs = state.elapsedMs();
+        if (!unit || typeof done !== "function") return render.apply(this, args);
+        const offsetMs = unit.elapsedMs();
         const timedDone = function (this: unknown, ...result: unknown[]): unknown {
-          const durationMs = state.elapsedMs() - offsetMs;
+          const durationMs = unit.elapsedMs() - offsetMs;
           const entry = { name: String(args[0]), durationMs, flags: result[0] ? ["failed"] : [] };
-          state.facts.viewMs += durationMs;
-          guard(() => views.add(state.facts, entry, offsetMs));
+          unit.facts.viewMs += durationMs;
+          guard(() => views.add(unit.facts, entry, offsetMs));
           return done.apply(this, result);
         };
         return render.apply(this, args.with(-1, timedDone));

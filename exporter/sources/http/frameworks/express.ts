@@ -3,7 +3,7 @@
 // after a layer has matched, which tells whose match it was.
 import type { IncomingMessage } from "node:http";
 import { guard } from "../../../runtime/report";
-import { RequestState } from "../../../runtime/unit-of-work";
+import { UnitOfWork } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
 import { type Layer, type Matched, rememberMount } from "./express-layer";
 import { type LayerMatch, Trail } from "./express-trail";
@@ -30,9 +30,9 @@ function isError(signal: unknown): boolean {
 }
 
 /** Undefined for a copy of the request, as batch endpoints make them. */
-function stateOf(request: unknown): RequestState | undefined {
-  const state = RequestState.of(request as object);
-  return state?.request === request ? state : undefined;
+function unitOf(request: unknown): UnitOfWork | undefined {
+  const unit = UnitOfWork.of(request as object);
+  return unit?.request === request ? unit : undefined;
 }
 
 const watchedParams: PropertyDescriptor & ThisType<Request> = {
@@ -44,11 +44,11 @@ const watchedParams: PropertyDescriptor & ThisType<Request> = {
   set(params: unknown) {
     this[PARAMS] = params;
     const match = latestMatch;
-    const state = stateOf(this);
+    const unit = unitOf(this);
     // A route that matches the path but not the method is skipped.
     const wasChosen = !match?.layer.route || match.layer.route === (this as { route?: unknown }).route;
-    if (match && state && wasChosen) {
-      guard(() => state.slot(createTrail).enter(state, this.baseUrl ?? "", match));
+    if (match && unit && wasChosen) {
+      guard(() => unit.slot(createTrail).enter(unit, this.baseUrl ?? "", match));
     }
     latestMatch = undefined;
   },
@@ -73,9 +73,9 @@ function hookLayers(prototype: object): void {
     "handleError" in prototype ? "handleError" : "handle_error",
     (handleError) =>
       function (...args) {
-        const state = stateOf(args[1]);
-        if (isError(args[0])) state?.noteThrown(args[0]);
-        state?.peek(createTrail)?.carryError(this);
+        const unit = unitOf(args[1]);
+        if (isError(args[0])) unit?.noteThrown(args[0]);
+        unit?.peek(createTrail)?.carryError(this);
         return handleError.apply(this, args);
       },
   );
@@ -114,12 +114,12 @@ export function hookRouters(router: object | null): void {
     "handle",
     (handle) =>
       function (request, response, done) {
-        const state = stateOf(request);
-        if (!state || typeof done !== "function") return handle.call(this, request, response, done);
+        const unit = unitOf(request);
+        if (!unit || typeof done !== "function") return handle.call(this, request, response, done);
         guard(() => watchRequest(this, request as Request));
         return handle.call(this, request, response, function (this: unknown, ...args: unknown[]) {
-          if (isError(args[0])) state.noteThrown(args[0]);
-          else state.peek(createTrail)?.leaveRouter();
+          if (isError(args[0])) unit.noteThrown(args[0]);
+          else unit.peek(createTrail)?.leaveRouter();
           return done.apply(this, args);
         });
       },

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { guard } from "../../../runtime/report";
-import { RequestState } from "../../../runtime/unit-of-work";
+import { UnitOfWork } from "../../../runtime/unit-of-work";
 import { noteRoute, type Params } from "./route";
 
 interface Request {
@@ -21,17 +21,17 @@ export interface Fastify {
 /** Hooks on the root instance run first, and for every plugin's routes. */
 export function hookFastify(fastify: Fastify): void {
   fastify.addHook("onRequest", (request, _reply, done) => {
-    const state = RequestState.of(request.raw);
+    const unit = UnitOfWork.of(request.raw);
     guard(() => {
-      if (!state || request.is404) return;
+      if (!unit || request.is404) return;
       const template = request.routeOptions.url ?? "";
       // `reply.callNotFound()` makes it a 404 request after all.
-      noteRoute(state, { template, params: request.params, wasPassedOn: () => request.is404 });
+      noteRoute(unit, { template, params: request.params, wasPassedOn: () => request.is404 });
     });
     done();
   });
   fastify.addHook("onError", (request, _reply, error, done) => {
-    RequestState.of(request.raw)?.noteThrown(error);
+    UnitOfWork.of(request.raw)?.noteThrown(error);
     done();
   });
 }

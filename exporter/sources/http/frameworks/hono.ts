@@ -1,9 +1,8 @@
 // A Hono app keeps everything in private fields. Its router's `match` is the one method on the way that can be reached.
 import { realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { currentRequest } from "../../../runtime/current";
 import { guard } from "../../../runtime/report";
-import type { RequestState } from "../../../runtime/unit-of-work";
+import { currentUnit, type UnitOfWork } from "../../../runtime/unit-of-work";
 import { type Method, wrapMethod } from "../../../runtime/wrap-method";
 import { noteRoute, type Params } from "./route";
 
@@ -31,10 +30,10 @@ function isRoute([handler, { method }]: Registration): boolean {
   return method !== "ALL" || target.length < 2;
 }
 
-function watchRoute(state: RequestState, registration: Registration, context: Context, next: Next): Next {
+function watchRoute(unit: UnitOfWork, registration: Registration, context: Context, next: Next): Next {
   let wasPassedOn = false;
   const template = registration[1].path;
-  noteRoute(state, { template, params: context.req.param(), wasPassedOn: () => wasPassedOn });
+  noteRoute(unit, { template, params: context.req.param(), wasPassedOn: () => wasPassedOn });
   return () => {
     wasPassedOn = true;
     return next();
@@ -44,18 +43,18 @@ function watchRoute(state: RequestState, registration: Registration, context: Co
 function observe(registration: Registration): Registration {
   const [handler, route] = registration;
   const observedHandler: Handler = (context, next) => {
-    const state = currentRequest();
-    const own = state?.peek(firstMatch);
+    const unit = currentUnit();
+    const own = unit?.peek(firstMatch);
     if (own) own.context ??= context;
-    if (!state || own?.context !== context) return handler(context, next);
-    const watchedNext = isRoute(registration) && guard(() => watchRoute(state, registration, context, next));
+    if (!unit || own?.context !== context) return handler(context, next);
+    const watchedNext = isRoute(registration) && guard(() => watchRoute(unit, registration, context, next));
     const fail = (error: unknown): never => {
-      state.noteThrown(error);
+      unit.noteThrown(error);
       throw error;
     };
     // A sub-app's own `onError` has caught its error already.
     const succeed = (result: unknown): unknown => {
-      if (context.error) state.noteThrown(context.error);
+      if (context.error) unit.noteThrown(context.error);
       return result;
     };
     try {
@@ -68,11 +67,11 @@ function observe(registration: Registration): Registration {
   return [observedHandler, route];
 }
 
-function observeMatch(state: RequestState, [matches, ...rest]: MatchResult): MatchResult {
-  state.slot(firstMatch);
+function observeMatch(unit: UnitOfWork, [matches, ...rest]: MatchResult): MatchResult {
+  unit.slot(firstMatch);
   // Known before it runs, in case middleware answers first.
   const route = matches.find(([registration]) => isRoute(registration))?.[0][1];
-  if (route) noteRoute(state, { template: route.path, params: undefined, wasPassedOn: () => false });
+  if (route) noteRoute(unit, { template: route.path, params: undefined, wasPassedOn: () => false });
   const observedMatches = matches.map(([registration, params]): [Registration, unknown] => {
     const known = observed.get(registration) ?? observe(registration);
     observed.set(registration, known);
@@ -87,8 +86,8 @@ function watchMatch(match: Method<object>): Method<object> {
     const result = match.apply(this, args) as MatchResult;
     // On its first call the smart router puts the chosen router's method in its own place.
     if (!wasOwn && Object.hasOwn(this, "match")) wrapMethod(this, "match", watchMatch);
-    const state = currentRequest();
-    return (state && !state.peek(firstMatch) && guard(() => observeMatch(state, result))) || result;
+    const unit = currentUnit();
+    return (unit && !unit.peek(firstMatch) && guard(() => observeMatch(unit, result))) || result;
   };
 }
 

@@ -1,8 +1,8 @@
 // Koa and every build of its router chain their middleware with koa-compose, so that is the one place to look.
 import type { IncomingMessage } from "node:http";
 import { guard } from "../../../runtime/report";
-import { RequestState } from "../../../runtime/unit-of-work";
-import { joinTemplates, noteRoute, type Params } from "./route";
+import { UnitOfWork } from "../../../runtime/unit-of-work";
+import { hasRoute, joinTemplates, noteRoute, type Params } from "./route";
 
 interface RouterLayer {
   path: string | RegExp;
@@ -28,19 +28,19 @@ type Middleware = (context: Context, next: Next) => unknown;
 type Compose = (middleware: Middleware[]) => Middleware;
 
 /** Gives the `next` for the middleware, which for a route's last handler notices being called. */
-function watchRoute(state: RequestState, context: Context, middleware: Middleware, next: Next): Next {
+function watchRoute(unit: UnitOfWork, context: Context, middleware: Middleware, next: Next): Next {
   const routes = context.matched?.filter(({ methods }) => methods.includes(context.method)) ?? [];
   const running = routes.find(
     ({ path, stack }) => path === context._matchedRoute && stack.includes(middleware),
   );
   // The router's own middleware may answer before the route runs.
-  const route = running ?? (state.facts.route === "" ? routes[0] : undefined);
+  const route = running ?? (hasRoute(unit) ? undefined : routes[0]);
   if (!route) return next;
   let wasPassedOn = false;
   const template = joinTemplates(context.mountPath ?? "", String(route.path));
   // The context also holds the wildcards by which the router's middleware matched.
   const params = Object.fromEntries(route.paramNames.map(({ name }) => [name, context.params?.[name]]));
-  noteRoute(state, { template, params, wasPassedOn: () => wasPassedOn });
+  noteRoute(unit, { template, params, wasPassedOn: () => wasPassedOn });
   if (running?.stack.at(-1) !== middleware) return next;
   return () => {
     wasPassedOn = true;
@@ -50,13 +50,12 @@ function watchRoute(state: RequestState, context: Context, middleware: Middlewar
 
 function observe(middleware: Middleware): Middleware {
   return (context, next) => {
-    const state = RequestState.of(context?.req);
-    if (!state) return middleware(context, next);
-    const watchedNext =
-      (context.matched && guard(() => watchRoute(state, context, middleware, next))) || next;
+    const unit = UnitOfWork.of(context?.req);
+    if (!unit) return middleware(context, next);
+    const watchedNext = (context.matched && guard(() => watchRoute(unit, context, middleware, next))) || next;
     // A promise derived from the middleware's own, so that a rejection nobody waits for stays unhandled.
     const fail = (error: unknown): Promise<never> => {
-      state.noteThrown(error);
+      unit.noteThrown(error);
       return Promise.reject(error);
     };
     try {

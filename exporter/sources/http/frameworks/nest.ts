@@ -1,6 +1,6 @@
 // Nest's routes are its adapter's. Its errors never reach the adapter: they go to the exception filters.
 import { guard } from "../../../runtime/report";
-import { RequestState } from "../../../runtime/unit-of-work";
+import { UnitOfWork } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
 
 interface ArgumentsHost {
@@ -8,7 +8,7 @@ interface ArgumentsHost {
 }
 
 /** Nest answers a request without a route by throwing, which is no error of the app's. */
-function isUnmatched(error: unknown, { facts }: RequestState): boolean {
+function isUnmatched(error: unknown, { facts }: UnitOfWork): boolean {
   return (
     error instanceof Error &&
     error.name === "NotFoundException" &&
@@ -18,9 +18,9 @@ function isUnmatched(error: unknown, { facts }: RequestState): boolean {
 
 function noteException(error: unknown, host: ArgumentsHost): void {
   const request = host.getArgByIndex(0);
-  const state = RequestState.of(request?.raw ?? request);
+  const unit = UnitOfWork.of(request?.raw ?? request);
   // An error that the adapter caught first comes here again, in Nest's wrapping.
-  if (state && !state.thrown && !isUnmatched(error, state)) state.noteThrown(error);
+  if (unit && !unit.thrown && !isUnmatched(error, unit)) unit.noteThrown(error);
 }
 
 export function hookExceptionsHandler(prototype: object): void {

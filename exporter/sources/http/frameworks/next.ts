@@ -1,4 +1,4 @@
-import type { RequestState } from "../../../runtime/unit-of-work";
+import type { UnitOfWork } from "../../../runtime/unit-of-work";
 import { noteRoute, type Params } from "./route";
 
 const REQUEST_META = Symbol.for("NextInternalRequestMeta");
@@ -10,9 +10,9 @@ interface RequestMeta {
 }
 
 /** Next.js leaves the page or route handler that it chose on the request. */
-export function readNextRoute(state: RequestState): void {
-  const match = (state.request as { [REQUEST_META]?: RequestMeta } | undefined)?.[REQUEST_META]?.match;
+export function readNextRoute(unit: UnitOfWork): void {
+  const match = (unit.request as { [REQUEST_META]?: RequestMeta } | undefined)?.[REQUEST_META]?.match;
   const template = match?.definition?.pathname;
   if (!template || FALLBACK_PAGE.test(template)) return;
-  noteRoute(state, { template, params: match?.params, wasPassedOn: () => false });
+  noteRoute(unit, { template, params: match?.params, wasPassedOn: () => false });
 }

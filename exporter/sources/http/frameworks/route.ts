@@ -1,6 +1,6 @@
 // What every framework reports: the route that took the request, and whether it handed the request on.
 import type { TextMap } from "../../../runtime/facts";
-import type { RequestState } from "../../../runtime/unit-of-work";
+import type { UnitOfWork } from "../../../runtime/unit-of-work";
 
 export type Params = Record<string, unknown>;
 
@@ -12,22 +12,26 @@ interface RouteMatch {
   wasPassedOn(): boolean;
 }
 
-const lastMatch = (): { wasPassedOn?: () => boolean } => ({});
+const lastMatch = (): Partial<RouteMatch> => ({});
 
-export function noteRoute(state: RequestState, { template, params, wasPassedOn }: RouteMatch): void {
-  if (state.isFinished) return;
-  state.facts.route = template;
-  state.facts.params = params && paramTexts(params);
-  state.slot(lastMatch).wasPassedOn = wasPassedOn;
+export function noteRoute(unit: UnitOfWork, { template, params, wasPassedOn }: RouteMatch): void {
+  if (unit.isFinished) return;
+  unit.facts.params = params && paramTexts(params);
+  const match = unit.slot(lastMatch);
+  match.template = template;
+  match.wasPassedOn = wasPassedOn;
+}
+
+export function hasRoute(unit: UnitOfWork): boolean {
+  return Boolean(unit.peek(lastMatch)?.template);
 }
 
 /** A route that passed the request on was only a filter if nothing else wanted it, or if it takes any path. */
-export function settleRoute(state: RequestState): void {
-  const { facts } = state;
-  if (state.peek(lastMatch)?.wasPassedOn?.() && (facts.status === 404 || facts.route.includes("*"))) {
-    facts.route = "";
-    facts.params = undefined;
-  }
+export function routeTaken(unit: UnitOfWork, status: number): string {
+  const { template = "", wasPassedOn } = unit.peek(lastMatch) ?? {};
+  if (!wasPassedOn?.() || (status !== 404 && !template.includes("*"))) return template;
+  unit.facts.params = undefined;
+  return "";
 }
 
 /** "/orgs/:org" and "/" make "/orgs/:org". */

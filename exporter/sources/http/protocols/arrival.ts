@@ -1,21 +1,22 @@
 // Turns the arguments of a server's event into one shape, whatever the protocol.
-import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from "node:http";
-import type { ServerHttp2Stream } from "node:http2";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { IncomingHttpHeaders as Http2Headers, ServerHttp2Stream } from "node:http2";
 import type { Server, Socket } from "node:net";
-import type { RequestFacts } from "../../../runtime/facts";
-import type { RequestState } from "../../../runtime/unit-of-work";
+import type { UnitOfWork } from "../../../runtime/unit-of-work";
 import type { Exchange } from "./exchange";
 import { Http1Exchange } from "./http1";
 import { followStream } from "./http2";
 import { followTunnel } from "./tunnel";
+
+export type RequestHead = Pick<IncomingMessage, "method" | "url" | "httpVersion" | "headers" | "socket">;
 
 export interface Arrival {
   /** The object that stays the same in every event about this request. */
   subject: object;
   request: IncomingMessage | undefined;
   response: ServerResponse | undefined;
-  describe(facts: RequestFacts): void;
-  follow(state: RequestState, onOver: () => void): Exchange;
+  head: RequestHead;
+  follow(unit: UnitOfWork, onOver: () => void): Exchange;
 }
 
 /** The server that took the request's connection. */
@@ -25,7 +26,7 @@ export function serverOf(request: IncomingMessage | undefined): Server | undefin
 
 /** Undefined for an event that the app made up from mock objects, whose end we would never hear of. */
 export function arrivalOf([event, first, second, third]: unknown[]): Arrival | undefined {
-  if (event === "stream") return streamArrival(first as ServerHttp2Stream, second as IncomingHttpHeaders);
+  if (event === "stream") return streamArrival(first as ServerHttp2Stream, second as Http2Headers);
   const request = first as (IncomingMessage & { stream?: ServerHttp2Stream }) | undefined;
   if (request?.httpVersionMajor === 2 && request.stream) {
     const arrival = streamArrival(request.stream, request.headers);
@@ -37,40 +38,28 @@ export function arrivalOf([event, first, second, third]: unknown[]): Arrival | u
     subject: request,
     request,
     response,
-    describe(facts) {
-      facts.method = request.method ?? "";
-      facts.target = request.url ?? "";
-      facts.httpVersion = request.httpVersion;
-      describeConnection(facts, request.headers, request.socket);
-    },
-    follow: (_state, onOver) =>
+    head: request,
+    follow: (_unit, onOver) =>
       response
         ? new Http1Exchange(request, response, onOver)
         : followTunnel(second as Socket, (third as Buffer | undefined)?.length ?? 0, onOver),
   };
 }
 
-function streamArrival(stream: ServerHttp2Stream, headers: IncomingHttpHeaders): Arrival | undefined {
+function streamArrival(stream: ServerHttp2Stream, headers: Http2Headers): Arrival | undefined {
   const socket = stream?.session?.socket;
   if (!socket) return undefined;
   return {
     subject: stream,
     request: undefined,
     response: undefined,
-    describe(facts) {
-      describeConnection(facts, headers, socket);
-      facts.method = facts.header(":method");
-      facts.target = facts.header(":path") || facts.header(":authority");
-      facts.httpVersion = "2.0";
+    head: {
+      method: headers[":method"],
+      url: headers[":path"] || headers[":authority"],
+      httpVersion: "2.0",
+      headers,
+      socket,
     },
-    follow: (state, onOver) => followStream(state, stream, onOver),
+    follow: (unit, onOver) => followStream(unit, stream, onOver),
   };
-}
-
-function describeConnection(facts: RequestFacts, headers: IncomingHttpHeaders, socket: Socket): void {
-  // A copy, because apps and proxies rewrite theirs.
-  facts.headers = { ...headers };
-  facts.scheme = (socket as { encrypted?: boolean }).encrypted ? "https" : "http";
-  facts.peerAddress = socket.remoteAddress ?? "";
-  facts.localPort = socket.localPort ?? 0;
 }

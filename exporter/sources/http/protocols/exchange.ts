@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
-import { isLongLived } from "../../../map/content";
-import { CLIENT_CLOSED_REQUEST, type RequestFacts } from "../../../runtime/facts";
+import { declaredBytes, isLongLived } from "../../../map/content";
+import { CLIENT_CLOSED_REQUEST, type Facts } from "../../../runtime/facts";
+import type { Corrections } from "../../spans/server-facts";
 
 /** What has passed between client and server. */
 export interface Outcome {
@@ -39,23 +40,27 @@ export function parseHead(head: string): Pick<Outcome, "status" | "responseType"
   };
 }
 
-/** 0 for a Content-Length that is missing or wrong. */
-export function declaredBytes(contentLength: unknown): number {
-  const bytes = Number(contentLength);
-  return Number.isSafeInteger(bytes) && bytes > 0 ? bytes : 0;
-}
-
-export function applyOutcome(facts: RequestFacts, outcome: Outcome, isProcessEnding: boolean): void {
-  const { status, isComplete, requestBytes } = outcome;
-  // A body that the app answers without reading is never counted.
-  facts.requestBytes = (isComplete && declaredBytes(facts.headers["content-length"])) || requestBytes;
-  facts.aborted = !isComplete;
-  facts.status = status ?? CLIENT_CLOSED_REQUEST;
-  if (status !== undefined) {
-    const hasBody = facts.method !== "HEAD" && status !== 204 && status !== 304;
-    facts.responseType = outcome.responseType;
-    facts.responseBytes = hasBody ? outcome.responseBytes : 0;
-    facts.longLived = facts.method === "CONNECT" && status < 300;
-  }
-  if (isProcessEnding && !isComplete && !isLongLived(facts)) facts.status = SERVER_FAILED;
+/** The true status, and what else the request's span must be told. */
+export function resultOf(
+  facts: Facts,
+  exchange: Exchange,
+  isProcessEnding: boolean,
+): { status: number; corrections: NonNullable<Corrections["response"]> } {
+  // Status and duration are then known only to the other process.
+  if (isHandedOver(exchange.socket))
+    return { status: 0, corrections: { durationMs: undefined, requestBytes: 0 } };
+  const { status: sent, isComplete, responseType, requestBytes, responseBytes } = exchange.outcome();
+  const status = sent ?? CLIENT_CLOSED_REQUEST;
+  const hasBody = sent !== undefined && facts.method !== "HEAD" && status !== 204 && status !== 304;
+  const corrections = {
+    route: "",
+    aborted: !isComplete,
+    longLived: facts.method === "CONNECT" && status < 300,
+    responseType,
+    // A body that the app answers without reading is never counted.
+    requestBytes: (isComplete && declaredBytes(facts.headers["content-length"])) || requestBytes,
+    responseBytes: hasBody ? responseBytes : 0,
+  };
+  const isCutOff = isProcessEnding && !isComplete && !isLongLived({ ...corrections, status });
+  return { status: isCutOff ? SERVER_FAILED : status, corrections };
 }

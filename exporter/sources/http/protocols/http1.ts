@@ -1,7 +1,6 @@
 import { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
-import { shared } from "../../../runtime/current";
-import { RequestState } from "../../../runtime/unit-of-work";
+import { UnitOfWork, unitStorage } from "../../../runtime/unit-of-work";
 import { chunkBytes, tapChunks, wrapMethod } from "../../../runtime/wrap-method";
 import { type Exchange, type Outcome, parseHead } from "./exchange";
 
@@ -90,15 +89,15 @@ export class Http1Exchange implements Exchange {
         "emit",
         (emit) =>
           function (...args) {
-            const state = RequestState.of(this);
-            if (!state) return emit.apply(this, args);
+            const unit = UnitOfWork.of(this);
+            if (!unit) return emit.apply(this, args);
             const exchange = this[EXCHANGE];
             // Node also says "finish" when the last write has failed.
             if (exchange && args[0] === "finish" && !exchange.socket.destroyed && !exchange.socket.errored) {
               exchange.#isComplete = exchange.#hasWritten;
             }
             try {
-              return shared.storage.run(state, Reflect.apply, emit, this, args);
+              return unitStorage.run(unit, Reflect.apply, emit, this, args);
             } finally {
               if (exchange) exchange.#afterEvent(args[0]);
             }

@@ -1,11 +1,11 @@
 import type { ServerHttp2Stream } from "node:http2";
-import { runInRequest } from "../../../runtime/current";
-import type { RequestState } from "../../../runtime/unit-of-work";
+import { declaredBytes } from "../../../map/content";
+import { runInUnit, type UnitOfWork } from "../../../runtime/unit-of-work";
 import { chunkBytes, tapChunks, wrapMethod } from "../../../runtime/wrap-method";
-import { declaredBytes, type Exchange } from "./exchange";
+import type { Exchange } from "./exchange";
 
 /** Follows the stream, which lies under the compatibility API too. */
-export function followStream(state: RequestState, stream: ServerHttp2Stream, onOver: () => void): Exchange {
+export function followStream(unit: UnitOfWork, stream: ServerHttp2Stream, onOver: () => void): Exchange {
   let requestBytes = 0;
   let responseBytes = 0;
   tapChunks(stream, ["push"], (chunk, encoding) => {
@@ -20,7 +20,7 @@ export function followStream(state: RequestState, stream: ServerHttp2Stream, onO
     (emit) =>
       function (...args) {
         try {
-          return runInRequest(state, () => emit.apply(this, args));
+          return runInUnit(unit, () => emit.apply(this, args));
         } finally {
           if (args[0] === "close") onOver();
         }

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { connect } from "node:http2";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { Newcomers } from "../../../../dist/exporter/recorders/visitors/pending-tokens.js";
+import { PendingTokens } from "../../../../dist/exporter/recorders/visitors/pending-tokens.js";
 import { findRequests } from "../../../../dist/queries/requests/find-requests.js";
 import { launchBrowser } from "../../../support/browser.mjs";
 import { BROWSER, sendRaw } from "../../../support/http.mjs";
@@ -184,13 +184,13 @@ test("with a pixel route, only it sets the cookie, and a real browser is one vis
 
 test("an open token is not handed out late, and with daily rotation does not outlive its day", () => {
   const HOUR = 3_600_000;
-  const lasting = new Newcomers(false);
+  const lasting = new PendingTokens(false);
   const first = lasting.arrive("a", 0).storedAs;
   const late = lasting.arrive("a", 25 * HOUR);
   expect(late.storedAs).toBe(`?${first}`);
   expect(late.issue()).not.toBe(first);
 
-  const daily = new Newcomers(true);
+  const daily = new PendingTokens(true);
   const today = daily.arrive("a", 23.9 * HOUR).storedAs;
   expect(daily.arrive("a", 24 * HOUR).storedAs).not.toContain(today);
 });

@@ -1,12 +1,9 @@
 // What ClickHouse already has of batches that may have been sent before. A deduplication token is
 // remembered only for so many inserts, and the rollups would count a request that came again after that.
-
-import { type EncodedRow, keyOfRow, type RowKey } from "../../../schema/encoding/encoded-rows";
-import { ROLLUP_SLOT_MS } from "../../../schema/retention/expiry";
-import type { TimedStore } from "../../../schema/store/timed-store";
-import { batchRows, requestRows } from "../../../schema/tables";
-import { requestId } from "../../runtime/ids";
-import type { Batch } from "../batch/batch-format";
+import { type EncodedRow, keyOfRow, type RowKey } from "../encoding/encoded-rows";
+import { ROLLUP_SLOT_MS } from "../retention/expiry";
+import { requestRows } from "../tables";
+import type { TimedStore } from "./timed-store";
 
 /** A bound parameter is part of the URL, whose length the server limits. */
 const KEYS_PER_QUERY = 1000;
@@ -32,21 +29,13 @@ export async function notIn<Item>(
        FROM ${table} WHERE ${IN_RANGE} AND nonce IN {nonces:Array(UInt64)}`,
       { ...timeRange(keys), nonces: `[${keys.map(({ nonce }) => BigInt(`0x${nonce}`))}]` },
     );
-    for (const { ms, digits } of rows) stored.add(requestId(Number(ms), digits));
+    for (const { ms, digits } of rows) stored.add(`${ms} ${digits}`);
   }
   return items.filter((item) => {
     const { timestamp, nonce } = keyOf(item);
-    const id = requestId(timestamp, nonce);
+    const id = `${timestamp} ${nonce}`;
     return !stored.has(id) && stored.add(id);
   });
-}
-
-/** A batch enters the ledger only after all its rows are stored. */
-export function notInLedger(store: TimedStore, batches: Batch[]): Promise<Batch[]> {
-  return notIn(store, batchRows.name, batches, ({ label }) => ({
-    timestamp: label.sealedAt,
-    nonce: label.id,
-  }));
 }
 
 export function unstoredRequests(store: TimedStore, rows: EncodedRow[]): Promise<EncodedRow[]> {

@@ -9,7 +9,7 @@ interface SpanIds {
   readonly isRemote?: boolean | undefined;
 }
 
-export interface ExportedSpan {
+export interface SpanData {
   readonly name: string;
   readonly kind: number;
   spanContext(): SpanIds;
@@ -24,4 +24,9 @@ export interface ExportedSpan {
     readonly attributes?: SpanAttributes | undefined;
   }[];
   readonly resource: { readonly attributes: SpanAttributes };
+  readonly instrumentationScope?: { readonly name: string };
+}
+
+export function toMilliseconds(time: Time): number {
+  return time[0] * 1e3 + time[1] / 1e6;
 }

@@ -1,19 +1,18 @@
-import type { Attributes, SpanKind } from "@opentelemetry/api";
-import type { RequestFacts } from "../runtime/facts";
+import type { Attributes } from "@opentelemetry/api";
+import type { Facts } from "../runtime/facts";
 
 /** As much of a span as the recorders read. */
 export interface ChildSpan {
   name: string;
-  kind: SpanKind;
   attributes: Attributes;
   durationMs: number;
   failed: boolean;
   /** It was still running when its request ended. */
-  unfinished?: boolean;
+  unfinished: boolean;
 }
 
 /** Adds what was read from a span to its request. It holds on to neither the span nor the values in it. */
-export type Operation = (facts: RequestFacts, offsetMs: number) => void;
+export type Operation = (facts: Facts, offsetMs: number) => void;
 
 export function outcomeFlags({ failed, unfinished }: ChildSpan): string[] {
   if (failed) return ["failed"];

@@ -1,0 +1,109 @@
+// The one entrance: every source hands its facts in here, and mapped rows go out to delivery.
+import type { Identity } from "../config/identity";
+import type { Config } from "../config/schema";
+import type { RequestRow } from "../schema/tables";
+import { Delivery } from "./deliver/delivery";
+import type { Duties, Refill } from "./deliver/send/sender";
+import { History } from "./map/history";
+import { createMapper, type Mapper } from "./map/mapper";
+import type { Facts } from "./runtime/facts";
+import { watchProcessEnd } from "./runtime/process-end";
+import { guard, report } from "./runtime/report";
+import type { Rows } from "./runtime/rows";
+import { WorkQueue } from "./runtime/work-queue";
+
+interface Arrival {
+  facts: Facts;
+  onRow: ((row: RequestRow) => void) | undefined;
+}
+
+export class Ingest {
+  readonly config: Config;
+  readonly identity: Identity;
+  /** What this process does besides sending its own rows. */
+  readonly duties: Duties;
+  readonly #mapper: Mapper;
+  readonly #history: History;
+  readonly #unmapped = new WorkQueue<Arrival>((arrival) => this.#deliver(arrival));
+  readonly #finishers: (() => void)[] = [];
+  /** Absent until `open`, and with `storage: false`. */
+  #delivery: Delivery | undefined;
+  #stopWatching: (() => void) | undefined;
+
+  constructor(config: Config, identity: Identity, refill: Refill) {
+    this.config = config;
+    this.identity = identity;
+    this.duties = { service: identity.service, refill };
+    this.#mapper = createMapper(config);
+    this.#history = new History(config);
+  }
+
+  /** Starts delivery, unless it runs. `identity` names the service whose retention the config sets. */
+  open(identity: Identity = this.identity): void {
+    if (this.#stopWatching) return;
+    if (this.config.storage)
+      this.#delivery = new Delivery(this.config, identity, { ...this.duties, service: identity.service });
+    this.#stopWatching = watchProcessEnd({
+      onSignal: () => {
+        this.settle();
+        this.#delivery?.seal();
+      },
+      onEnd: () => {
+        for (const finish of this.#finishers) guard(finish);
+        this.settle();
+        this.#delivery?.end();
+      },
+    });
+  }
+
+  /** Maps and delivers within a few milliseconds, so the facts must stay as they are. It never throws. */
+  add(facts: Facts, onRow?: (row: RequestRow) => void): void {
+    this.#unmapped.add({ facts, onRow });
+  }
+
+  /** For a source that stores the rows itself, in one step with marking its input as done. */
+  map(facts: Facts): Rows | undefined {
+    const rows = this.#mapper(facts, this.#history);
+    this.#history.note(facts, rows);
+    return rows;
+  }
+
+  /** Maps at once all that was added. */
+  settle(): void {
+    this.#unmapped.drain();
+  }
+
+  /** Counts a request that gave no row. */
+  countFailure(error: unknown): void {
+    this.#delivery?.countLoss("mapping_failed");
+    report(error);
+  }
+
+  /** `finish` runs synchronously when the process is about to end, before the last batch is saved. */
+  beforeProcessEnd(finish: () => void): void {
+    this.#finishers.push(finish);
+  }
+
+  /** Resolves true once all that was added can be queried, as `Delivery.flush` says. */
+  async flush(timeoutMs?: number): Promise<boolean> {
+    this.settle();
+    return this.#delivery?.flush(timeoutMs) ?? false;
+  }
+
+  async close(): Promise<void> {
+    this.settle();
+    await this.#delivery?.close();
+    this.#stopWatching?.();
+  }
+
+  #deliver({ facts, onRow }: Arrival): void {
+    try {
+      const rows = this.map(facts);
+      if (rows) this.#delivery?.add(rows);
+      if (rows?.request) onRow?.(rows.request);
+    } catch (error) {
+      if (facts.only) report(error);
+      else this.countFailure(error);
+    }
+  }
+}

@@ -1,0 +1,103 @@
+// Gives each request of the app's servers a server span, and ends the span when the exchange is over.
+import { subscribe } from "node:diagnostics_channel";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { guard } from "../../runtime/report";
+import { runInUnit, UnitOfWork } from "../../runtime/unit-of-work";
+import type { Recording } from "../recording";
+import { readRequest } from "../spans/server-facts";
+import { hookImportedHono } from "./frameworks/hono";
+import { findBundledExpress, settledRoute } from "./frameworks/per-request";
+import { type Arrival, arrivalOf, type RequestHead } from "./protocols/arrival";
+import { type Exchange, isHandedOver, resultOf } from "./protocols/exchange";
+import { Http1Exchange } from "./protocols/http1";
+import { type ServerSpan, serverSpanStarter } from "./server-span";
+
+const HANDOVER_CHECK_MS = 2000;
+const ADMISSION = Symbol("reqhouse.admission");
+
+/** The request's unit; or "answered" where a hook took it, so that the app must not get it. */
+type Admission = UnitOfWork | "answered";
+type Admitted = { [ADMISSION]?: Admission | undefined };
+
+export class HttpRequests {
+  readonly #recording: Recording;
+  readonly #startSpan: (head: RequestHead) => ServerSpan;
+  readonly #open = new Map<UnitOfWork, { server: ServerSpan; exchange: Exchange }>();
+
+  constructor(recording: Recording) {
+    this.#recording = recording;
+    this.#startSpan = serverSpanStarter(recording.tracing);
+    recording.ingest.beforeProcessEnd(() => {
+      for (const unit of this.#open.keys()) this.#finish(unit, true);
+    });
+    runInUnit(undefined, () =>
+      setInterval(() => guard(() => this.#finishHandedOver()), HANDOVER_CHECK_MS).unref(),
+    );
+    hookImportedHono();
+    Http1Exchange.hookMessages();
+    subscribe("http.server.response.finish", (message) => {
+      const { request, response } = message as { request: IncomingMessage; response: ServerResponse };
+      if (!(ADMISSION in request)) guard(() => this.#recordRefusal(request, response));
+    });
+  }
+
+  /** Takes a server's event before the app gets it. A request that comes again keeps its first unit. */
+  admit(call: unknown[]): Admission | undefined {
+    try {
+      const arrival = arrivalOf(call);
+      if (!arrival) return undefined;
+      const { request, response } = arrival;
+      const subject = arrival.subject as Admitted;
+      if (ADMISSION in subject) return subject[ADMISSION];
+      // Marked first, so that a request that we fail on is counted once.
+      subject[ADMISSION] = undefined;
+      subject[ADMISSION] =
+        request && response && this.#recording.intercept(request, response)
+          ? "answered"
+          : this.#begin(arrival);
+      return subject[ADMISSION];
+    } catch (error) {
+      this.#recording.ingest.countFailure(error);
+      return undefined;
+    }
+  }
+
+  /** No event tells of a socket that the app has sent to another process. */
+  #finishHandedOver(): void {
+    for (const [unit, { exchange }] of this.#open)
+      if (isHandedOver(exchange.socket)) this.#finish(unit, false);
+  }
+
+  #begin({ head, request, response, follow }: Arrival): UnitOfWork {
+    const server = this.#startSpan(head);
+    const facts = readRequest(server.span, this.#recording.ingest.identity);
+    const unit = new UnitOfWork(server.span, facts, request, response);
+    this.#open.set(unit, { server, exchange: follow(unit, () => this.#finish(unit, false)) });
+    guard(() => findBundledExpress(request));
+    this.#recording.begin(unit);
+    return unit;
+  }
+
+  /** Node answers some requests itself, without an event: no Host header, an unknown Expect. */
+  #recordRefusal(request: IncomingMessage, response: ServerResponse): void {
+    const arrival = arrivalOf(["request", request, response]);
+    if (!arrival) return;
+    const answer = { status: response.statusCode, responseType: "", requestBytes: 0, responseBytes: 0 };
+    const exchange = { outcome: () => ({ ...answer, isComplete: true }) };
+    this.#finish(this.#begin({ ...arrival, follow: () => exchange }), false);
+  }
+
+  #finish(unit: UnitOfWork, isProcessEnding: boolean): void {
+    const open = this.#open.get(unit);
+    if (!open) return;
+    this.#open.delete(unit);
+    try {
+      const { status, corrections } = resultOf(unit.facts, open.exchange, isProcessEnding);
+      corrections.route = guard(() => settledRoute(unit, status)) ?? "";
+      open.server.end(status, corrections);
+    } catch (error) {
+      unit.isFinished = true;
+      this.#recording.ingest.countFailure(error);
+    }
+  }
+}
