@@ -1,12 +1,14 @@
 // What relabel, prune and forget have in common.
 import { Command, Option } from "commander";
 import { resolveIdentity } from "../config/identity";
+import { loadConfig } from "../config/load";
 import type { Config } from "../config/schema";
 import type { RunOptions } from "../exporter/upkeep/rewrite";
 import { quoteString } from "../schema/sql-text";
 import type { Store } from "../schema/store/store";
 import { type Format, formatOption, say } from "./output";
 import { ProgressBar } from "./progress";
+import { catchUp, withStore } from "./with-store";
 
 export interface ServiceOptions {
   service?: string[];
@@ -28,11 +30,7 @@ export function serviceCommand(name: string): Command {
 }
 
 /** The chosen services as an SQL condition. Says so if one has no rows, as its name is then probably wrong. */
-export async function serviceCondition(
-  config: Config,
-  store: Store,
-  options: ServiceOptions,
-): Promise<string> {
+async function serviceCondition(config: Config, store: Store, options: ServiceOptions): Promise<string> {
   if (options.allServices) return "1";
   const chosen = options.service ?? [resolveIdentity(config).service];
   const rows = await store.select<{ service: string }>(
@@ -58,4 +56,18 @@ export async function withProgress<Result>(
   } finally {
     progress.clear();
   }
+}
+
+/** Runs `work` on the chosen services' requests, once those that wait on disk are among them. */
+export function onServices<Result>(
+  options: ServiceOptions,
+  isDryRun: boolean,
+  work: (config: Config, store: Store, condition: string, run: RunOptions) => Promise<Result>,
+): Promise<Result> {
+  const config = loadConfig();
+  return withStore(config, async (store) => {
+    await catchUp(config, store);
+    const condition = await serviceCondition(config, store, options);
+    return withProgress(isDryRun, (run) => work(config, store, condition, run));
+  });
 }

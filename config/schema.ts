@@ -1,22 +1,19 @@
 import * as v from "valibot";
-import { captureKeys } from "./sections/capture";
 import { deliveryKeys } from "./sections/delivery";
 import { diagnosticKeys, diagnosticRecorderKeys } from "./sections/diagnostics";
+import { generalKeys } from "./sections/general";
 import { inspectorKeys } from "./sections/inspector";
 import { mappingKeys } from "./sections/mapping";
-import { queryKeys } from "./sections/queries";
 import { quotaKeys } from "./sections/quotas";
 import { retentionKeys } from "./sections/retention";
-import { serviceKeys } from "./sections/service";
 import { spanRecorderKeys } from "./sections/span-recorders";
 import { storeKeys } from "./sections/store";
 import { visitorKeys } from "./sections/visitors";
 import { section } from "./values";
 
 export const configSchema = section({
-  ...serviceKeys,
+  ...generalKeys,
   ...storeKeys,
-  ...captureKeys,
   ...mappingKeys,
   ...deliveryKeys,
   ...quotaKeys,
@@ -24,7 +21,6 @@ export const configSchema = section({
   recorders: v.optional(section({ ...spanRecorderKeys, ...diagnosticRecorderKeys }), {}),
   ...diagnosticKeys,
   ...visitorKeys,
-  ...queryKeys,
   ...inspectorKeys,
 });
 

@@ -1,7 +1,7 @@
 // The one entrance: every source hands its facts in here, and mapped rows go out to delivery.
 import type { Identity } from "../config/identity";
 import type { Config } from "../config/schema";
-import type { RequestRow } from "../schema/tables";
+import type { RequestRow, Rows } from "../schema/tables";
 import { Delivery } from "./deliver/delivery";
 import type { Duties, Refill } from "./deliver/send/sender";
 import { History } from "./map/history";
@@ -9,7 +9,6 @@ import { createMapper, type Mapper } from "./map/mapper";
 import type { Facts } from "./runtime/facts";
 import { watchProcessEnd } from "./runtime/process-end";
 import { guard, report } from "./runtime/report";
-import type { Rows } from "./runtime/rows";
 import { WorkQueue } from "./runtime/work-queue";
 
 interface Arrival {

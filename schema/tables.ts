@@ -165,3 +165,13 @@ export type PayloadRow = RowOf<typeof payloadRows>;
 export type EventRow = RowOf<typeof eventRows>;
 export type VisitRow = RowOf<typeof visitRows>;
 export type LossRow = RowOf<typeof lossRows>;
+
+/** The rows of one request, ready to store. */
+export interface Rows {
+  /** Absent for an ignored request, whose tracked events and visits are still stored. */
+  request?: RequestRow | undefined;
+  entries?: EntryRow[] | undefined;
+  payload?: PayloadRow | undefined;
+  events?: EventRow[] | undefined;
+  visits?: VisitRow[] | undefined;
+}

@@ -1,10 +1,8 @@
 import type { Command } from "commander";
 import { describeError, UsageError } from "../../config/errors";
-import { loadConfig } from "../../config/load";
 import { prune } from "../../exporter/upkeep/prune";
 import { printRows, say } from "../output";
-import { type ServiceOptions, serviceCommand, serviceCondition, withProgress } from "../upkeep-command";
-import { catchUp, withStore } from "../with-store";
+import { onServices, type ServiceOptions, serviceCommand } from "../upkeep-command";
 
 interface Options extends ServiceOptions {
   keep?: RegExp[];
@@ -29,12 +27,7 @@ export function pruneCommand(): Command {
     )
     .option("--yes", "remove them; without it they are only counted")
     .action(async ({ keep = [], yes = false, ...options }: Options) => {
-      const config = loadConfig();
-      const { seen, removed, changed } = await withStore(config, async (store) => {
-        await catchUp(config, store);
-        const condition = await serviceCondition(config, store, options);
-        return withProgress(!yes, (run) => prune(config, store, condition, { ...run, keep }));
-      });
+      const { seen, removed, changed } = await onServices(options, !yes, (...args) => prune(keep, ...args));
       printRows([{ requests: seen, pruned: removed, cookies_pruned_from: changed }], options.format);
       if (!yes) say("Nothing was removed. Add --yes to remove what is counted here.");
     });

@@ -1,6 +1,6 @@
 import type { Config } from "../../config/schema";
+import type { Rows } from "../../schema/tables";
 import type { Facts } from "../runtime/facts";
-import type { Rows } from "../runtime/rows";
 import { OTHER_ENDPOINT, UNMATCHED_ENDPOINT } from "./endpoint";
 import { secretNameTest } from "./redaction/names";
 import { secretRoutePatterns } from "./redaction/route-params";

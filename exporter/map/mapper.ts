@@ -1,9 +1,8 @@
 // From facts to rows. The rules are compiled once; no step changes its input, keeps state, does I/O or reads the clock.
 import type { Config } from "../../config/schema";
-import type { RequestRow } from "../../schema/tables";
+import type { RequestRow, Rows } from "../../schema/tables";
 import { type Facts, headerOf } from "../runtime/facts";
 import { requestId } from "../runtime/ids";
-import type { Rows } from "../runtime/rows";
 import { fromWire, NO_TEXTS } from "../runtime/text";
 import { eventRowsOf, visitOfRule } from "./activity";
 import { parseAgent } from "./agent";

@@ -1,10 +1,10 @@
-import type { Attributes } from "@opentelemetry/api";
 import type { Facts } from "../runtime/facts";
+import type { SpanAttributes } from "../tracing/span-data";
 
 /** As much of a span as the recorders read. */
 export interface ChildSpan {
   name: string;
-  attributes: Attributes;
+  attributes: SpanAttributes;
   durationMs: number;
   failed: boolean;
   /** It was still running when its request ended. */

@@ -2,23 +2,16 @@
 
 export type Method<Self> = (this: Self, ...args: unknown[]) => unknown;
 
-/** Puts `wrap(original)` in a method's place. An inherited original is looked up per call: others replace it, or the prototype. */
-export function wrapMethod<Self>(
-  target: object,
-  name: string | symbol,
-  wrap: (original: Method<Self>) => Method<Self>,
-): void {
+/** Puts `wrapper` in a method's place, and gives the original. An inherited one is looked up per call: others replace it, or the prototype. */
+export function wrapMethod<Self>(target: object, name: string | symbol, wrapper: Method<Self>): Method<Self> {
   const own = Object.getOwnPropertyDescriptor(target, name);
-  function inherited(this: Self, ...args: unknown[]): unknown {
+  const original = own && Reflect.get(target, name);
+  const enumerable = own?.enumerable ?? false;
+  Object.defineProperty(target, name, { value: wrapper, writable: true, configurable: true, enumerable });
+  if (own) return original;
+  return function inherited(...args) {
     return Object.getPrototypeOf(target)[name].apply(this, args);
-  }
-  const value = wrap(own ? Reflect.get(target, name) : inherited);
-  Object.defineProperty(target, name, {
-    value,
-    writable: true,
-    configurable: true,
-    enumerable: own?.enumerable ?? false,
-  });
+  };
 }
 
 /** Calls `observe`, which must not throw, with each chunk that is given to one of a stream's methods. */
@@ -28,15 +21,10 @@ export function tapChunks(
   observe: (chunk: unknown, encoding: unknown) => void,
 ): void {
   for (const name of methods) {
-    wrapMethod(
-      stream,
-      name,
-      (original) =>
-        function (...args) {
-          observe(args[0], args[1]);
-          return original.apply(this, args);
-        },
-    );
+    const original = wrapMethod(stream, name, function (...args): unknown {
+      observe(args[0], args[1]);
+      return original.apply(this, args);
+    });
   }
 }
 

@@ -6,13 +6,11 @@ import type { Hooks, HooksFactory } from "../recorders/hooks";
 import { Facts } from "../runtime/facts";
 import { randomNonce } from "../runtime/ids";
 import { guard } from "../runtime/report";
-import { runInUnit, type UnitOfWork } from "../runtime/unit-of-work";
+import type { UnitOfWork } from "../runtime/unit-of-work";
 import { isRequestSpan } from "../tracing/attributes";
-import { Tracing } from "../tracing/provider";
+import { type SpanListener, Tracing } from "../tracing/provider";
 import type { SpanData } from "../tracing/span-data";
 import { readResponse } from "./spans/server-facts";
-
-type Hooked<Name extends keyof Hooks> = NonNullable<Hooks[Name]>[];
 
 const propagation = (): typeof import("../tracing/propagation") => require("../tracing/propagation");
 const otlp = (): typeof import("./trace-output/hooks") => require("./trace-output/hooks");
@@ -24,23 +22,15 @@ const TRACE_OUTPUT: HooksFactory[] = [
     Object.keys(process.env).some((name) => name.startsWith("OTEL_EXPORTER_OTLP")) && otlp().otlpHooks(setup),
 ];
 
-function runAll<Args extends unknown[]>(hooks: ((...args: Args) => unknown)[], ...args: Args): void {
-  for (const hook of hooks) guard(() => hook(...args));
-}
-
-export class Recording {
+export class Recording implements SpanListener {
   readonly ingest: Ingest;
   readonly tracing: Tracing;
-  readonly #hooks: { [Name in keyof Hooks]-?: Hooked<Name> };
+  readonly #hooks: Hooks[];
 
   constructor(ingest: Ingest, extraHooks: HooksFactory) {
     this.ingest = ingest;
     ingest.open();
-    this.tracing = new Tracing({
-      onChildStart: (unit, span, isDriver) => runAll(this.#hooks.onChildStart, unit, span, isDriver),
-      onSpanEnd: (unit, span) =>
-        span === (unit.span as object) ? this.#end(unit, span) : runAll(this.#hooks.onChildEnd, unit, span),
-    });
+    this.tracing = new Tracing(this);
     const { config, identity } = ingest;
     const setup = {
       config,
@@ -48,38 +38,37 @@ export class Recording {
       tracing: this.tracing,
       addLateEntries: this.#addLateEntries.bind(this),
     };
-    const all = [extraHooks, ...BUILT_IN_RECORDERS, ...TRACE_OUTPUT].flatMap(
-      (factory) => guard(() => factory(setup)) || [],
-    );
-    const named = <Name extends keyof Hooks>(name: Name): Hooked<Name> =>
-      all.flatMap((hooks) => hooks[name] ?? []) as Hooked<Name>;
-    this.#hooks = {
-      intercept: named("intercept"),
-      onStart: named("onStart"),
-      onChildStart: named("onChildStart"),
-      onChildEnd: named("onChildEnd"),
-      onEnd: named("onEnd"),
-      onRow: named("onRow"),
-    };
+    const factories = [extraHooks, ...BUILT_IN_RECORDERS, ...TRACE_OUTPUT];
+    this.#hooks = factories.flatMap((factory) => guard(() => factory(setup)) || []);
   }
 
   /** Whether a hook has answered the request. */
   intercept(request: IncomingMessage, response: ServerResponse): boolean {
-    return this.#hooks.intercept.some((intercept) => guard(() => intercept(request, response)));
+    return this.#hooks.some(({ intercept }) => intercept && guard(() => intercept(request, response)));
   }
 
   /** The caller then does the work within `runInUnit`, and ends the unit's span. */
   begin(unit: UnitOfWork): void {
     this.tracing.follow(unit);
-    if (this.#hooks.onStart.length > 0) runInUnit(unit, () => runAll(this.#hooks.onStart, unit));
+    for (const { onStart } of this.#hooks) if (onStart) guard(() => onStart(unit));
   }
 
-  #end(unit: UnitOfWork, span: SpanData): void {
-    const { onEnd, onRow } = this.#hooks;
+  onChildStart(unit: UnitOfWork, span: SpanData, isDriver: boolean): void {
+    for (const { onChildStart } of this.#hooks)
+      if (onChildStart) guard(() => onChildStart(unit, span, isDriver));
+  }
+
+  onChildEnd(unit: UnitOfWork, span: SpanData): void {
+    for (const { onChildEnd } of this.#hooks) if (onChildEnd) guard(() => onChildEnd(unit, span));
+  }
+
+  onUnitEnd(unit: UnitOfWork, span: SpanData): void {
     if (isRequestSpan(span)) readResponse(span, unit.facts);
-    runAll(onEnd, unit);
+    for (const { onEnd } of this.#hooks) if (onEnd) guard(() => onEnd(unit));
     unit.isFinished = true;
-    this.ingest.add(unit.facts, onRow.length > 0 ? (row) => runAll(onRow, unit, row) : undefined);
+    this.ingest.add(unit.facts, (row) => {
+      for (const { onRow } of this.#hooks) if (onRow) guard(() => onRow(unit, row));
+    });
   }
 
   #addLateEntries(unit: UnitOfWork | undefined, add: (facts: Facts) => void): void {

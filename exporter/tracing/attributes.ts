@@ -1,5 +1,5 @@
-import { type Attributes, SpanKind } from "@opentelemetry/api";
-import type { SpanData } from "./span-data";
+import { SpanKind } from "@opentelemetry/api";
+import type { SpanAttributes, SpanData } from "./span-data";
 
 /** What our instrumentations add to the standard attributes. */
 export const PARAMETERS = "reqhouse.db.parameters";
@@ -21,7 +21,7 @@ const STANDARD_SYSTEM = new Map([
 ]);
 
 /** The database product of a span, or "". */
-export function systemOf(attributes: Attributes): string {
+export function systemOf(attributes: SpanAttributes): string {
   const name = textOf(attributes["db.system.name"] ?? attributes["db.system"]);
   const system = STANDARD_SYSTEM.get(name) ?? name;
   return system || (statementOf(attributes) === undefined ? "" : "other_sql");
@@ -31,15 +31,15 @@ export function isCache(system: string): boolean {
   return system === "redis" || system === "valkey" || system === "memcached";
 }
 
-export function statementOf(attributes: Attributes): string | undefined {
+export function statementOf(attributes: SpanAttributes): string | undefined {
   return (attributes["db.query.text"] ?? attributes["db.statement"])?.toString();
 }
 
-export function operationOf(attributes: Attributes): string {
+export function operationOf(attributes: SpanAttributes): string {
   return textOf(attributes["db.operation.name"] ?? attributes["db.operation"]);
 }
 
-export function methodOf(attributes: Attributes): string {
+export function methodOf(attributes: SpanAttributes): string {
   return textOf(
     attributes["http.request.method_original"] ??
       attributes["http.request.method"] ??
@@ -47,20 +47,20 @@ export function methodOf(attributes: Attributes): string {
   );
 }
 
-export function statusOf(attributes: Attributes): string {
+export function statusOf(attributes: SpanAttributes): string {
   return textOf(attributes["http.response.status_code"] ?? attributes["http.status_code"]);
 }
 
-export function userAgentOf(attributes: Attributes): string {
+export function userAgentOf(attributes: SpanAttributes): string {
   return textOf(attributes["user_agent.original"] ?? attributes["http.user_agent"]);
 }
 
 /** A server's address as it stands in a URL. */
-export function hostOf(attributes: Attributes, oldName: string): string {
+export function hostOf(attributes: SpanAttributes, oldName: string): string {
   const address = textOf(attributes["server.address"] ?? attributes[oldName]);
   return address.includes(":") && !address.startsWith("[") ? `[${address}]` : address;
 }
 
 export function isRequestSpan({ kind, attributes }: SpanData): boolean {
-  return kind === SpanKind.SERVER && methodOf(attributes as Attributes) !== "";
+  return kind === SpanKind.SERVER && methodOf(attributes) !== "";
 }

@@ -40,14 +40,13 @@ export function offerFallbackProvider(provider: TracerProvider): void {
   watchModules(
     /\/@opentelemetry\/api\/(build\/src|dist)\/trace\/ProxyTracerProvider\.c?js$/,
     ({ exports }) => {
-      wrapMethod(
+      const getDelegateTracer = wrapMethod(
         exports.ProxyTracerProvider.prototype,
         "getDelegateTracer",
-        (getDelegateTracer) =>
-          function (...args) {
-            const name = args as TracerName;
-            return getDelegateTracer.apply(this, name) ?? yieldingTracer(provider.getTracer(...name), name);
-          },
+        function (...args): unknown {
+          const name = args as TracerName;
+          return getDelegateTracer.apply(this, name) ?? yieldingTracer(provider.getTracer(...name), name);
+        },
       );
     },
   );

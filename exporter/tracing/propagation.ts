@@ -33,14 +33,13 @@ function addToFetchCall(request: UndiciRequest): void {
 
 export function propagateTraces(): void {
   // The last moment at which headers can be set, however the request was made and `http` was imported.
-  wrapMethod<ClientRequest>(
+  const writeHead = wrapMethod<ClientRequest>(
     ClientRequest.prototype,
     "_implicitHeader",
-    (writeHead) =>
-      function () {
-        guard(() => addToHttpCall(this));
-        return writeHead.call(this);
-      },
+    function (): unknown {
+      guard(() => addToHttpCall(this));
+      return writeHead.call(this);
+    },
   );
   subscribe("undici:request:create", (message) => {
     guard(() => addToFetchCall((message as { request: UndiciRequest }).request));

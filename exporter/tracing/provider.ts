@@ -24,8 +24,8 @@ import type { SpanData } from "./span-data";
 
 export interface SpanListener {
   onChildStart(unit: UnitOfWork, span: SpanData, isDriver: boolean): void;
-  /** For the unit's own span too. */
-  onSpanEnd(unit: UnitOfWork, span: SpanData): void;
+  onChildEnd(unit: UnitOfWork, span: SpanData): void;
+  onUnitEnd(unit: UnitOfWork, span: SpanData): void;
 }
 
 const OWNER = Symbol("reqhouse.owner");
@@ -62,7 +62,8 @@ export class Tracing {
       onStart: () => undefined,
       onEnd(span) {
         const unit = ownerOf(span);
-        if (unit) guard(() => listener.onSpanEnd(unit, span));
+        if (unit?.span === (span as object)) listener.onUnitEnd(unit, span);
+        else if (unit) listener.onChildEnd(unit, span);
       },
       forceFlush: async () => undefined,
       shutdown: async () => undefined,

@@ -1,7 +1,7 @@
 // What we read of a span, spelled out so that the ReadableSpan of SDK 2 and that of SDK 3 both fit.
 
 type Time = readonly [seconds: number, nanoseconds: number];
-type SpanAttributes = Readonly<Record<string, unknown>>;
+export type SpanAttributes = Readonly<Record<string, unknown>>;
 
 interface SpanIds {
   readonly traceId: string;

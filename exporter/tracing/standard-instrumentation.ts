@@ -26,12 +26,12 @@ export function isolate(instrumentation: InstrumentationBase, spans: DriverSpans
 }
 
 /** Lets the instrumentation wrap only the named methods, and remove no one's wrapper. */
-export function takeOverWrapping(instrumentation: object, adapters: Record<string, Adapter>): void {
+function takeOverWrapping(instrumentation: object, adapters: Record<string, Adapter>): void {
   Object.assign(instrumentation, {
     _unwrap: () => undefined,
     _wrap: (target: Record<string, Method>, name: string | number, wrapper: (original: Method) => Method) => {
       const adapter = adapters[name];
-      if (adapter) wrapBesideOtel(target, String(name), (original) => inRequests(adapter, wrapper, original));
+      if (adapter) traceMethod(target, String(name), adapter, wrapper);
       // Instrumentations wrap the callback of each call in the same way.
       else if (typeof name === "number" || name === "onResult")
         target[name] = wrapper(target[name] as Method);
@@ -39,17 +39,19 @@ export function takeOverWrapping(instrumentation: object, adapters: Record<strin
   });
 }
 
-export function inRequests(
+/** `instrument` is the instrumentation's wrapper for the method. */
+export function traceMethod(
+  target: object,
+  name: string,
   adapter: Adapter,
-  wrapper: (original: Method) => Method,
-  original: Method,
-): Method {
+  instrument: (original: Method) => Method,
+): void {
   let appContext: Context = ROOT_CONTEXT;
   // An instrumentation may activate its span, which must not become the parent of the app's own spans.
-  const traced = wrapper(function (...args) {
+  const traced = instrument(function (...args) {
     return context.with(appContext, original, this, ...args);
   });
-  return function (...args) {
+  const original = wrapBesideOtel(target, name, function (...args) {
     if (!currentUnit()) return original.apply(this, args);
     appContext = context.active();
     try {
@@ -57,15 +59,27 @@ export function inRequests(
     } finally {
       appContext = ROOT_CONTEXT;
     }
-  };
+  });
 }
 
-/** Applies the instrumentation's patch for this file, or for the package if it is its main file. */
+interface Patching {
+  spans: DriverSpans;
+  /** By the name of the method. */
+  adapters: Record<string, Adapter>;
+  /** The object that does the wrapping, where the instrumentation leaves that to another. */
+  wrapper?: object;
+  /** What the package's main file exports, where the instrumentation patches that and not the module's file. */
+  main?: unknown;
+}
+
+/** Applies the instrumentation's patch for the module. */
 export function applyPatch(
   instrumentation: InstrumentationBase,
   module: NodeJS.Module,
-  asMain = false,
+  { spans, adapters, wrapper = instrumentation, main }: Patching,
 ): void {
+  isolate(instrumentation, spans);
+  takeOverWrapping(wrapper, adapters);
   const path = module.filename.replaceAll("\\", "/");
   const [, root, name, file] = /^(.*\/node_modules\/((?:@[^/]+\/)?[^/]+))(\/.*)$/.exec(path) ?? [];
   const { version } = JSON.parse(readFileSync(`${root}/package.json`, "utf8"));
@@ -77,6 +91,6 @@ export function applyPatch(
   if (!definition) throw new Error(`${name} ${version} is not supported, so its use is not recorded`);
   const isThisFile = (each: { name: string }): boolean =>
     each.name.replaceAll("\\", "/") === `${name}${file}`;
-  const patcher = asMain ? definition : definition.files.find((each) => isThisFile(each) && supports(each));
-  patcher?.patch?.(module.exports, version);
+  const patcher = main ? definition : definition.files.find((each) => isThisFile(each) && supports(each));
+  patcher?.patch?.(main ?? module.exports, version);
 }

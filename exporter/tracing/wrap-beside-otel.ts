@@ -12,23 +12,21 @@ const ownWrappers = new WeakSet<Method>();
  * OpenTelemetry removes whichever wrapper carries its marks before it adds its own. Ours carries none,
  * unless it covers a marked one: then it removes that one from underneath, and stays.
  */
-export function wrapBesideOtel(target: object, name: string, wrap: (original: Method) => Method): void {
-  if (!(name in target)) return;
-  wrapMethod(target, name, (covered: Marked) => {
-    let inner = covered;
-    const wrapper: Marked = wrap(function (...args) {
-      return inner.apply(this, args);
-    });
-    ownWrappers.add(wrapper);
-    const { __wrapped, __original } = covered;
-    if (!__wrapped || !__original) return wrapper;
-    const __unwrap = (): void => {
-      if (ownWrappers.has(covered)) covered.__unwrap?.();
-      else inner = __original;
-      wrapper.__wrapped = false;
-    };
-    return Object.assign(wrapper, { __wrapped, __original, __unwrap });
-  });
+export function wrapBesideOtel(target: object, name: string, wrapper: Marked): Method {
+  if (!(name in target)) return wrapper;
+  const covered: Marked = wrapMethod(target, name, wrapper);
+  let inner = covered;
+  ownWrappers.add(wrapper);
+  const { __wrapped, __original } = covered;
+  const __unwrap = (): void => {
+    if (ownWrappers.has(covered)) covered.__unwrap?.();
+    else inner = __original as Method;
+    wrapper.__wrapped = false;
+  };
+  if (__wrapped && __original) Object.assign(wrapper, { __wrapped, __original, __unwrap });
+  return function (...args) {
+    return inner.apply(this, args);
+  };
 }
 
 /** A connection runs callbacks as the request that opened it, and a pool as the one that gave it back. */
@@ -42,14 +40,9 @@ export function boundToCaller(callback: Method): Method {
 /** Makes the methods run a callback, given as any argument, in the request that called them. */
 export function bindCallbacks(target: object, ...names: string[]): void {
   for (const name of names) {
-    wrapBesideOtel(
-      target,
-      name,
-      (original) =>
-        function (...args) {
-          const bound = args.map((arg) => (typeof arg === "function" ? boundToCaller(arg as Method) : arg));
-          return original.apply(this, bound);
-        },
-    );
+    const original = wrapBesideOtel(target, name, function (...args) {
+      const bound = args.map((arg) => (typeof arg === "function" ? boundToCaller(arg as Method) : arg));
+      return original.apply(this, bound);
+    });
   }
 }

@@ -54,10 +54,11 @@ function pruner(config: Config, keep: RegExp[]): (row: Row) => Correction {
 
 /** Removes the requests and cookies that today's config would not keep. Events and visits stay, as on an ignored path. */
 export async function prune(
+  keep: RegExp[],
   config: Config,
   store: Store,
   condition: string,
-  { keep, ...run }: RunOptions & { keep: RegExp[] },
+  run: RunOptions,
 ): Promise<RewriteCounts> {
   const counts = await rewriteRequests(
     store,

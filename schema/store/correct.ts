@@ -1,10 +1,10 @@
 // A correction is a tombstone of the old row, which the rollups subtract, and the new row if there is one.
 // Both go in one insert, so raw rows and rollups change together or not at all.
-import { Readable } from "node:stream";
 import type { RowKey } from "../encoding/encoded-rows";
 import type { RequestRow } from "../tables";
+import { sendInsert } from "./insert";
 import { exclusiveToken } from "./lock";
-import { INSERT_SETTINGS, type Store } from "./store";
+import type { Store } from "./store";
 import { withKeys } from "./stored-rows";
 
 type WideColumn = "timestamp" | "nonce" | "visitor" | `${string}_us` | `${string}_bytes`;
@@ -55,18 +55,10 @@ export async function correctRows(
   }
   if (lines.length === 0) return;
   const body = Buffer.concat(lines);
-  const { writer } = await store.server();
-  const { stream } = await writer.exec({
-    query: "INSERT INTO request_rows FORMAT JSONEachRow",
-    values: Readable.from([body], { objectMode: false }),
-    clickhouse_settings: {
-      ...INSERT_SETTINGS,
-      insert_deduplication_token: exclusiveToken(body),
-      // Otherwise the body may be split into blocks, and a cut connection would leave only some of them.
-      input_format_parallel_parsing: 0,
-      min_insert_block_size_bytes: "0",
-      wait_end_of_query: 1,
-    },
+  await sendInsert(store, "INSERT INTO request_rows FORMAT JSONEachRow", body, {
+    insert_deduplication_token: exclusiveToken(body),
+    // Otherwise the body may be split into blocks, and a cut connection would leave only some of them.
+    input_format_parallel_parsing: 0,
+    min_insert_block_size_bytes: "0",
   });
-  await stream.toArray();
 }

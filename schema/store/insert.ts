@@ -25,18 +25,22 @@ export async function insertRows(
   const block = nativeBlock(chunks, out);
   await applyVisitorKeys(store, block);
   const columns = [...block.columnStarts.keys()].map(quoteName).join(", ");
-  const { writer } = await store.server();
-  const { stream } = await writer.exec({
-    query: `INSERT INTO ${quoteName(table)} (${columns}) FORMAT Native`,
-    values: Readable.from([block.bytes], { objectMode: false }),
-    clickhouse_settings: {
-      ...INSERT_SETTINGS,
-      ...settings,
-      input_format_native_allow_types_conversion: 1,
-      insert_deduplication_token: token,
-      wait_end_of_query: 1,
-    },
+  await sendInsert(store, `INSERT INTO ${quoteName(table)} (${columns}) FORMAT Native`, block.bytes, {
+    ...settings,
+    input_format_native_allow_types_conversion: 1,
+    insert_deduplication_token: token,
   });
-  await stream.toArray();
   blockMemory.giveBack(out);
+}
+
+export async function sendInsert(
+  store: Store,
+  query: string,
+  body: Buffer,
+  settings: ClickHouseSettings,
+): Promise<void> {
+  const { writer } = await store.server();
+  const values = Readable.from([body], { objectMode: false });
+  const clickhouse_settings: ClickHouseSettings = { ...INSERT_SETTINGS, ...settings, wait_end_of_query: 1 };
+  await (await writer.exec({ query, values, clickhouse_settings })).stream.toArray();
 }

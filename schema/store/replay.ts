@@ -3,16 +3,8 @@
 import { type EncodedRow, keyOfRow, type RowKey } from "../encoding/encoded-rows";
 import { ROLLUP_SLOT_MS } from "../retention/expiry";
 import { requestRows } from "../tables";
+import { between, KEY_COLUMNS, type SelectedKey, SLICE_ROWS, withKeys } from "./stored-rows";
 import type { TimedStore } from "./timed-store";
-
-/** A bound parameter is part of the URL, whose length the server limits. */
-const KEYS_PER_QUERY = 1000;
-const IN_RANGE = `timestamp >= fromUnixTimestamp64Milli({from:Int64}) AND timestamp <= fromUnixTimestamp64Milli({to:Int64})`;
-
-function timeRange(keys: RowKey[]): { from: number; to: number } {
-  const times = keys.map(({ timestamp }) => timestamp).sort((a, b) => a - b);
-  return { from: times[0] ?? 0, to: times.at(-1) ?? 0 };
-}
 
 /** Those of `items` whose key the table does not hold, each key once. */
 export async function notIn<Item>(
@@ -22,14 +14,12 @@ export async function notIn<Item>(
   keyOf: (item: Item) => RowKey,
 ): Promise<Item[]> {
   const stored = new Set<string>();
-  for (let at = 0; at < items.length; at += KEYS_PER_QUERY) {
-    const keys = items.slice(at, at + KEYS_PER_QUERY).map(keyOf);
-    const rows = await store.select<{ ms: string | number; digits: string }>(
-      `SELECT toUnixTimestamp64Milli(timestamp) AS ms, lower(leftPad(hex(nonce), 16, '0')) AS digits
-       FROM ${table} WHERE ${IN_RANGE} AND nonce IN {nonces:Array(UInt64)}`,
-      { ...timeRange(keys), nonces: `[${keys.map(({ nonce }) => BigInt(`0x${nonce}`))}]` },
-    );
-    for (const { ms, digits } of rows) stored.add(`${ms} ${digits}`);
+  for (let at = 0; at < items.length; at += SLICE_ROWS) {
+    const condition = withKeys(items.slice(at, at + SLICE_ROWS).map(keyOf));
+    for (const { key_ms, key_nonce } of await store.select<SelectedKey>(
+      `SELECT ${KEY_COLUMNS} FROM ${table} WHERE ${condition}`,
+    ))
+      stored.add(`${key_ms} ${key_nonce}`);
   }
   return items.filter((item) => {
     const { timestamp, nonce } = keyOf(item);
@@ -52,8 +42,8 @@ export async function requestsToResend(store: TimedStore, rows: EncodedRow[]): P
 }
 
 async function rollupsAddUp(store: TimedStore, keys: RowKey[]): Promise<boolean> {
-  const { from, to } = timeRange(keys);
-  const slots = { from: from - (from % ROLLUP_SLOT_MS), to: to - (to % ROLLUP_SLOT_MS) + ROLLUP_SLOT_MS - 1 };
+  const slots = keys.map(({ timestamp }) => timestamp - (timestamp % ROLLUP_SLOT_MS)).sort((a, b) => a - b);
+  const inSlots = between(slots[0] ?? 0, (slots.at(-1) ?? 0) + ROLLUP_SLOT_MS - 1);
   const counts = new Set<number>();
   // The table comes last, so that inserts made meanwhile cannot hide a gap in the rollups.
   for (const source of [
@@ -61,10 +51,7 @@ async function rollupsAddUp(store: TimedStore, keys: RowKey[]): Promise<boolean>
     "sum(requests) AS counted FROM service_rollup",
     `count() AS counted FROM ${requestRows.name} FINAL`,
   ]) {
-    const [row] = await store.select<{ counted: string | number }>(
-      `SELECT ${source} WHERE ${IN_RANGE}`,
-      slots,
-    );
+    const [row] = await store.select<{ counted: string | number }>(`SELECT ${source} WHERE ${inSlots}`);
     counts.add(Number(row?.counted));
   }
   return counts.size === 1;

@@ -22,14 +22,14 @@ function instant(epochMs: number): string {
   return `fromUnixTimestamp64Milli(toInt64(${epochMs}), 'UTC')`;
 }
 
-export function atTime(epochMs: number): string {
-  return `timestamp = ${instant(epochMs)}`;
+export function between(firstMs: number, lastMs: number): string {
+  return `timestamp BETWEEN ${instant(firstMs)} AND ${instant(lastMs)}`;
 }
 
 /** A condition for up to `SLICE_ROWS` requests. A nonce alone is as good as unique; the range is for the index. */
 export function withKeys(keys: readonly RowKey[]): string {
   const times = keys.map(({ timestamp }) => timestamp);
-  const range = `timestamp BETWEEN ${instant(Math.min(...times))} AND ${instant(Math.max(...times))}`;
+  const range = between(Math.min(...times), Math.max(...times));
   // One text is parsed many times faster than thousands of numbers.
   const digits = `arrayJoin(splitByChar(',', '${keys.map(({ nonce }) => nonce)}'))`;
   return `${range} AND nonce IN (SELECT reinterpretAsUInt64(reverse(unhex(${digits}))))`;

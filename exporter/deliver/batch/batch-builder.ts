@@ -1,7 +1,6 @@
 import { type Chunk, ChunkBuilder } from "../../../schema/encoding/chunk";
 import type { Table } from "../../../schema/encoding/codecs";
-import { entryRows, eventRows, payloadRows, requestRows, visitRows } from "../../../schema/tables";
-import type { Rows } from "../../runtime/rows";
+import { entryRows, eventRows, payloadRows, type Rows, requestRows, visitRows } from "../../../schema/tables";
 
 /** Encodes rows as they come, one chunk per table. */
 export class BatchBuilder {

@@ -1,6 +1,5 @@
-import type { RequestRow } from "../../../schema/tables";
+import type { RequestRow, Rows } from "../../../schema/tables";
 import { guard, report } from "../../runtime/report";
-import type { Rows } from "../../runtime/rows";
 import type { Spool } from "../spool/spool";
 import { BatchBuilder } from "./batch-builder";
 import { type Origin, sealBatch } from "./batch-format";

@@ -1,9 +1,9 @@
-import type { Attributes } from "@opentelemetry/api";
 import type { RecorderConfig } from "../../../config/sections/span-recorders";
 import { collapseIds } from "../../map/endpoint";
 import { LIMITS } from "../../map/limits";
 import { cut } from "../../runtime/text";
 import { hostOf, statusOf, textOf, userAgentOf } from "../../tracing/attributes";
+import type { SpanAttributes } from "../../tracing/span-data";
 import type { ChildSpan, Operation } from "../child-span";
 import { EntryRecorder } from "../entry-recorder";
 
@@ -19,7 +19,7 @@ export function pathTemplate(target: string): string {
   return collapseIds(path).replace(TOKEN_SEGMENT, ":id") || "/";
 }
 
-function authorityOf(attributes: Attributes, url: URL | null): string {
+function authorityOf(attributes: SpanAttributes, url: URL | null): string {
   const host = hostOf(attributes, "net.peer.name");
   if (host === "") return url?.host ?? textOf(attributes["http.host"]);
   const port = textOf(attributes["server.port"] ?? attributes["net.peer.port"]) || url?.port;

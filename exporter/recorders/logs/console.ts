@@ -17,33 +17,23 @@ export function hookConsole(sink: LineSink): void {
   // The inner method knows only the stream: stdout stands for info, and stderr for error.
   let statedLevel: Level | undefined;
   for (const level of ["debug", "warn"] as const) {
-    wrapMethod(
-      console,
-      level,
-      (original) =>
-        function (...args) {
-          statedLevel = level;
-          try {
-            return original.apply(this, args);
-          } finally {
-            statedLevel = undefined;
-          }
-        },
-    );
+    const original = wrapMethod(console, level, function (...args): unknown {
+      statedLevel = level;
+      try {
+        return original.apply(this, args);
+      } finally {
+        statedLevel = undefined;
+      }
+    });
   }
 
-  wrapMethod(
-    console,
-    write,
-    (original) =>
-      function (...args) {
-        const unit = loggingUnit();
-        const [stream, text] = args;
-        if (unit && typeof text === "string") {
-          const level = statedLevel ?? (String(stream).includes("Stderr") ? "error" : "info");
-          sink(unit, { logger: "console", level, text, offsetMs: unit.elapsedMs() });
-        }
-        return original.apply(this, args);
-      },
-  );
+  const writeLine = wrapMethod(console, write, function (...args): unknown {
+    const unit = loggingUnit();
+    const [stream, text] = args;
+    if (unit && typeof text === "string") {
+      const level = statedLevel ?? (String(stream).includes("Stderr") ? "error" : "info");
+      sink(unit, { logger: "console", level, text, offsetMs: unit.elapsedMs() });
+    }
+    return writeLine.apply(this, args);
+  });
 }

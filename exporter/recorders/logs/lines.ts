@@ -23,17 +23,15 @@ export function loggingUnit(): UnitOfWork | undefined {
   return isInsideLogger ? undefined : currentUnit();
 }
 
-/** For a method in which a logger hands a line to its destinations. */
-export function asLoggerOutput<Self>(method: Method<Self>): Method<Self> {
-  return function (...args) {
-    const wasInside = isInsideLogger;
-    isInsideLogger = true;
-    try {
-      return method.apply(this, args);
-    } finally {
-      isInsideLogger = wasInside;
-    }
-  };
+/** Calls a method in which a logger hands a line to its destinations. */
+export function asLoggerOutput(method: Method<unknown>, self: unknown, args: unknown[]): unknown {
+  const wasInside = isInsideLogger;
+  isInsideLogger = true;
+  try {
+    return method.apply(self, args);
+  } finally {
+    isInsideLogger = wasInside;
+  }
 }
 
 /** Node and pino keep their inner methods under private symbols. */

@@ -34,16 +34,13 @@ export function hookPino(sink: LineSink): void {
 
   const tap = (destination: object): void => {
     tapped.add(destination);
-    wrapMethod(destination, "write", (write) => {
-      const output = asLoggerOutput(write);
-      return function (...args) {
-        if (coming?.destination !== destination) return write.apply(this, args);
-        const { unit, level } = coming;
-        coming = undefined;
-        if (typeof args[0] === "string")
-          sink(unit, { logger: "pino", level, text: args[0], offsetMs: unit.elapsedMs() });
-        return output.apply(this, args);
-      };
+    const write = wrapMethod(destination, "write", function (...args): unknown {
+      if (coming?.destination !== destination) return write.apply(this, args);
+      const { unit, level } = coming;
+      coming = undefined;
+      if (typeof args[0] === "string")
+        sink(unit, { logger: "pino", level, text: args[0], offsetMs: unit.elapsedMs() });
+      return asLoggerOutput(write, this, args);
     });
   };
 
@@ -68,15 +65,10 @@ export function hookPino(sink: LineSink): void {
     const prototype = typeof exports === "function" ? Object.getPrototypeOf(exports()) : exports;
     const asJson = symbolNamed(prototype, "pino.asJson");
     if (!asJson || String(prototype[asJson]).includes("traceSync")) return;
-    wrapMethod<Logger>(
-      prototype,
-      asJson,
-      (original) =>
-        function (...args) {
-          const line = original.apply(this, args);
-          afterSerializing(this, args[2]);
-          return line;
-        },
-    );
+    const original = wrapMethod<Logger>(prototype, asJson, function (...args): unknown {
+      const line = original.apply(this, args);
+      afterSerializing(this, args[2]);
+      return line;
+    });
   });
 }

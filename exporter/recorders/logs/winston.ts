@@ -63,43 +63,27 @@ function hookLogger(prototype: object, sink: LineSink): void {
     written.set(info, turns);
   };
 
-  wrapMethod<Logger>(
-    prototype,
-    "write",
-    (write) =>
-      function (...args) {
-        guard(() => noteWritten(this, args[0]));
-        return write.apply(this, args);
-      },
-  );
-  wrapMethod(
-    prototype,
-    "_transform",
-    (transform) =>
-      function (...args) {
-        const outer = formatting;
-        formatting = written.get(args[0] as object)?.shift();
-        formatting?.unit.slot(waitingLines).delete(formatting.line);
-        try {
-          return transform.apply(this, args);
-        } finally {
-          formatting = outer;
-        }
-      },
-  );
-  wrapMethod(
-    prototype,
-    "push",
-    (push) =>
-      function (...args) {
-        const [info] = args;
-        const turn = formatting;
-        // A format drops a line by giving false.
-        if (turn && info instanceof Object)
-          guard(() => sink(turn.unit, { ...turn.line, text: textOf(info) }));
-        return push.apply(this, args);
-      },
-  );
+  const write = wrapMethod<Logger>(prototype, "write", function (...args): unknown {
+    guard(() => noteWritten(this, args[0]));
+    return write.apply(this, args);
+  });
+  const transform = wrapMethod(prototype, "_transform", function (...args): unknown {
+    const outer = formatting;
+    formatting = written.get(args[0] as object)?.shift();
+    formatting?.unit.slot(waitingLines).delete(formatting.line);
+    try {
+      return transform.apply(this, args);
+    } finally {
+      formatting = outer;
+    }
+  });
+  const push = wrapMethod(prototype, "push", function (...args): unknown {
+    const [info] = args;
+    const turn = formatting;
+    // A format drops a line by giving false.
+    if (turn && info instanceof Object) guard(() => sink(turn.unit, { ...turn.line, text: textOf(info) }));
+    return push.apply(this, args);
+  });
 }
 
 export function hookWinston(sink: LineSink): void {
@@ -108,6 +92,10 @@ export function hookWinston(sink: LineSink): void {
     if (exports.prototype?._transform) hookLogger(exports.prototype, sink);
   });
   watchModules(/\/winston-transport\/index\.js$/, ({ exports }) => {
-    for (const name of ["_write", "_writev"]) wrapMethod(exports.prototype, name, asLoggerOutput);
+    for (const name of ["_write", "_writev"]) {
+      const write = wrapMethod(exports.prototype, name, function (...args): unknown {
+        return asLoggerOutput(write, this, args);
+      });
+    }
   });
 }

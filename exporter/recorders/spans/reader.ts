@@ -1,5 +1,5 @@
 // Hands each span inside a request to the recorder that its attributes call for. The preload and ReqhouseExporter share it.
-import { type Attributes, SpanKind, SpanStatusCode } from "@opentelemetry/api";
+import { SpanKind, SpanStatusCode } from "@opentelemetry/api";
 import type { Config } from "../../../config/schema";
 import type { Facts } from "../../runtime/facts";
 import { isCache, isRequestSpan, methodOf, statementOf, systemOf } from "../../tracing/attributes";
@@ -25,8 +25,7 @@ const HTTP = "http";
 const CONNECTING = /connect|acquire|checkout|pool/i;
 
 /** `""` for a span that is no query, cache command or call. */
-export function productOf({ name, kind, attributes: given }: SpanData): string {
-  const attributes = given as Attributes;
+export function productOf({ name, kind, attributes }: SpanData): string {
   const system = systemOf(attributes);
   if (system === "") return kind === SpanKind.CLIENT && methodOf(attributes) !== "" ? HTTP : "";
   const isConnecting =
@@ -68,7 +67,7 @@ export class SpanReader {
   #operationOf(span: SpanData, product: string, runningMs: number | undefined): Operation | undefined {
     const child: ChildSpan = {
       name: span.name,
-      attributes: span.attributes as Attributes,
+      attributes: span.attributes,
       durationMs: runningMs ?? Math.max(0, toMilliseconds(span.duration)),
       failed: span.status.code === SpanStatusCode.ERROR,
       unfinished: runningMs !== undefined,

@@ -1,8 +1,8 @@
 // A span that is no query, cache command or call becomes an entry of its own kind.
-import type { Attributes } from "@opentelemetry/api";
 import type { TextMap } from "../../runtime/facts";
 import { emptyTextMap } from "../../runtime/text";
 import { isCache, statementOf, systemOf } from "../../tracing/attributes";
+import type { SpanAttributes } from "../../tracing/span-data";
 import { type ChildSpan, outcomeFlags } from "../child-span";
 import type { RecorderEntry } from "../entry-recorder";
 import { fingerprintDocument, fingerprintText, isDocumentQuery } from "../queries/fingerprint/statement";
@@ -10,7 +10,7 @@ import { fingerprintDocument, fingerprintText, isDocumentQuery } from "../querie
 const STATEMENT_OR_VALUES = /^(?:db\.statement$|db\.query\.(?:text$|parameter\.)|reqhouse\.)/;
 
 /** The attributes without what a statement was given. */
-export function withoutValues(attributes: Attributes): Attributes {
+export function withoutValues(attributes: SpanAttributes): SpanAttributes {
   const kept = Object.fromEntries(
     Object.entries(attributes).filter(([name]) => !STATEMENT_OR_VALUES.test(name)),
   );
@@ -25,7 +25,7 @@ export function withoutValues(attributes: Attributes): Attributes {
   return { ...kept, "db.query.text": fingerprint };
 }
 
-export function attributeTexts(attributes: Attributes): TextMap {
+export function attributeTexts(attributes: SpanAttributes): TextMap {
   const texts = emptyTextMap();
   for (const [name, value] of Object.entries(attributes))
     if (value !== undefined) texts[name] = typeof value === "string" ? value : JSON.stringify(value);

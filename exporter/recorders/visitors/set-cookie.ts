@@ -64,12 +64,7 @@ function withCookie(response: ServerResponse, args: unknown[], makeCookie: () =>
 }
 
 export function addCookieUnlessPublic(response: ServerResponse, makeCookie: () => string): void {
-  wrapMethod(
-    response,
-    "writeHead",
-    (writeHead) =>
-      function (...args) {
-        return writeHead.apply(this, guard(() => withCookie(response, args, makeCookie)) ?? args);
-      },
-  );
+  const writeHead = wrapMethod(response, "writeHead", function (...args): unknown {
+    return writeHead.apply(this, guard(() => withCookie(response, args, makeCookie)) ?? args);
+  });
 }

@@ -7,9 +7,8 @@ import { correctRows } from "../../../schema/store/correct";
 import { findKnown, importRows, type KnownLine } from "../../../schema/store/imported-lines";
 import { insertRows } from "../../../schema/store/insert";
 import type { Store } from "../../../schema/store/store";
-import { atTime } from "../../../schema/store/stored-rows";
-import type { RequestRow } from "../../../schema/tables";
-import type { Rows } from "../../runtime/rows";
+import { between } from "../../../schema/store/stored-rows";
+import type { RequestRow, Rows } from "../../../schema/tables";
 import type { LineIds } from "./line-ids";
 
 export interface MappedLine extends RowKey {
@@ -74,7 +73,7 @@ async function isStoredWhole(store: Store, line: MappedLine, ids: LineIds): Prom
   const field = lastField(line.text);
   const longer = await store.select<{ value: string }>(
     `SELECT DISTINCT arrayJoin([toString(response_bytes), toString(duration_us), toString(intDiv(duration_us, 1000))]) AS value
-    FROM request_rows WHERE ${atTime(line.timestamp)} AND startsWith(value, {field:String}) AND value != {field:String}`,
+    FROM request_rows WHERE ${between(line.timestamp, line.timestamp)} AND startsWith(value, {field:String}) AND value != {field:String}`,
     { field },
   );
   const fields = longer.map(({ value }) => value);

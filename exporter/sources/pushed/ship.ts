@@ -2,7 +2,7 @@
 import { describeError } from "../../../config/errors";
 import { notIn } from "../../../schema/store/replay";
 import type { TimedStore } from "../../../schema/store/timed-store";
-import { lossRows, requestRows } from "../../../schema/tables";
+import { lossRows, type Rows, requestRows } from "../../../schema/tables";
 import { BatchBuilder } from "../../deliver/batch/batch-builder";
 import { type Batch, type Origin, sealBatch } from "../../deliver/batch/batch-format";
 import { lossOf } from "../../deliver/batch/loss-tally";
@@ -12,7 +12,6 @@ import type { Ingest } from "../../ingest";
 import type { Facts } from "../../runtime/facts";
 import { randomNonce } from "../../runtime/ids";
 import { report } from "../../runtime/report";
-import type { Rows } from "../../runtime/rows";
 import { pushedFacts } from "./entry";
 
 /** Mapping them blocks the rows loop, which may be an app's. */

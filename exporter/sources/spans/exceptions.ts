@@ -1,5 +1,5 @@
 // The exception events of a request's spans, through the same recorder as errors that the preload sees.
-import { type Attributes, SpanKind } from "@opentelemetry/api";
+import { SpanKind } from "@opentelemetry/api";
 import type { ExceptionRecorder } from "../../recorders/exceptions/recorder";
 import type { Facts } from "../../runtime/facts";
 import { systemOf, textOf } from "../../tracing/attributes";
@@ -15,7 +15,7 @@ export interface ExceptionEvent {
 /** A failed query or call has its flag. Its error often quotes values, and is the app's to handle. */
 export function exceptionsOf(span: SpanData): ExceptionEvent[] {
   if (span.events.length === 0) return [];
-  if (span.kind === SpanKind.CLIENT || systemOf(span.attributes as Attributes) !== "") return [];
+  if (span.kind === SpanKind.CLIENT || systemOf(span.attributes) !== "") return [];
   return span.events
     .filter(({ name }) => name === "exception")
     .map(({ attributes = {}, time }) => ({

@@ -1,12 +1,12 @@
 // A request's facts from its server span, by the stable attribute names or the old ones.
 // The preload and ReqhouseExporter both make their rows here.
 import type { IncomingHttpHeaders } from "node:http";
-import { type Attributes, SpanStatusCode } from "@opentelemetry/api";
+import { SpanStatusCode } from "@opentelemetry/api";
 import type { Identity } from "../../../config/identity";
 import { declaredBytes } from "../../map/content";
 import { Facts, headerOf } from "../../runtime/facts";
 import { hostOf, methodOf, statusOf, textOf, userAgentOf } from "../../tracing/attributes";
-import { type SpanData, toMilliseconds } from "../../tracing/span-data";
+import { type SpanAttributes, type SpanData, toMilliseconds } from "../../tracing/span-data";
 
 const REQUEST_HEADER = "http.request.header.";
 
@@ -30,7 +30,7 @@ export function attachCorrections(span: SpanData, corrections: Corrections): voi
   (span as Corrected)[CORRECTIONS] = corrections;
 }
 
-function identityOf(resource: Attributes, fallback: Identity): Identity {
+function identityOf(resource: SpanAttributes, fallback: Identity): Identity {
   return {
     // An SDK that was given no name makes one up.
     service: textOf(resource["service.name"]).replace(/^unknown_service(?::.*)?$/, "") || fallback.service,
@@ -46,8 +46,7 @@ function identityOf(resource: Attributes, fallback: Identity): Identity {
 export function identityReader(fallback: Identity): (span: SpanData) => Identity {
   let latest = { resource: {}, identity: fallback };
   return ({ resource: { attributes: resource } }) => {
-    if (resource !== latest.resource)
-      latest = { resource, identity: identityOf(resource as Attributes, fallback) };
+    if (resource !== latest.resource) latest = { resource, identity: identityOf(resource, fallback) };
     return latest.identity;
   };
 }
@@ -56,17 +55,17 @@ export function routeOf({ attributes }: SpanData): string {
   return textOf(attributes["http.route"]);
 }
 
-function authorityOf(attributes: Attributes): string {
+function authorityOf(attributes: SpanAttributes): string {
   const host = hostOf(attributes, "net.host.name");
   const port = textOf(attributes["server.port"]);
   return textOf(attributes["http.host"]) || (host && port ? `${host}:${port}` : host);
 }
 
-function clientAddressOf(attributes: Attributes): string {
+function clientAddressOf(attributes: SpanAttributes): string {
   return textOf(attributes["client.address"] ?? attributes["http.client_ip"]);
 }
 
-function headersOf(attributes: Attributes, urlAuthority: string): IncomingHttpHeaders {
+function headersOf(attributes: SpanAttributes, urlAuthority: string): IncomingHttpHeaders {
   const headers: IncomingHttpHeaders = {
     host: authorityOf(attributes) || urlAuthority,
     // The instrumentation takes the client from this header unchecked; given back as a claim, `trustProxy` judges it.
@@ -79,13 +78,13 @@ function headersOf(attributes: Attributes, urlAuthority: string): IncomingHttpHe
   return headers;
 }
 
-function urlOf(attributes: Attributes): { scheme: string; authority: string; target: string } {
+function urlOf(attributes: SpanAttributes): { scheme: string; authority: string; target: string } {
   const url = textOf(attributes["url.full"] ?? attributes["http.url"]);
   const parts = url === "" ? null : /^(\w+):\/\/(?:[^/?#@]*@)?([^/?#]*)([^#]*)/.exec(url);
   return { scheme: parts?.[1] ?? "", authority: parts?.[2] ?? "", target: parts?.[3] ?? "" };
 }
 
-function targetOf(attributes: Attributes): string {
+function targetOf(attributes: SpanAttributes): string {
   const path = textOf(attributes["url.path"]);
   const sent = textOf(attributes["url.query"]);
   const query = sent.startsWith("?") ? sent.slice(1) : sent;
@@ -94,7 +93,7 @@ function targetOf(attributes: Attributes): string {
 
 /** What a server span says from its start. The same span always gives the same request id. */
 export function readRequest(span: Corrected, identity: Identity): Facts {
-  const attributes = span.attributes as Attributes;
+  const { attributes } = span;
   const { traceId, spanId } = span.spanContext();
   const facts = new Facts(identity, "live", Math.floor(toMilliseconds(span.startTime)), spanId.toLowerCase());
   const url = urlOf(attributes);
@@ -119,7 +118,7 @@ export function readRequest(span: Corrected, identity: Identity): Facts {
 
 /** Adds what the span says once it has ended. */
 export function readResponse(span: Corrected, facts: Facts): void {
-  const attributes = span.attributes as Attributes;
+  const { attributes } = span;
   facts.durationMs = Math.max(0, toMilliseconds(span.duration));
   facts.status = Number(statusOf(attributes) || (span.status.code === SpanStatusCode.ERROR ? 500 : 0)) || 0;
   facts.route = routeOf(span);
@@ -132,7 +131,7 @@ export function readResponse(span: Corrected, facts: Facts): void {
   Object.assign(facts, span[CORRECTIONS]?.response);
 }
 
-function requestSizeOf(attributes: Attributes): string {
+function requestSizeOf(attributes: SpanAttributes): string {
   return textOf(
     attributes["http.request.body.size"] ??
       attributes["http.request_content_length"] ??
@@ -140,7 +139,7 @@ function requestSizeOf(attributes: Attributes): string {
   );
 }
 
-function responseSizeOf(attributes: Attributes): string {
+function responseSizeOf(attributes: SpanAttributes): string {
   return textOf(
     attributes["http.response.body.size"] ??
       attributes["http.response_content_length"] ??

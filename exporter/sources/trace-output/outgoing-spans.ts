@@ -1,5 +1,5 @@
 // Copies of a request's spans that are fit to leave the process: they tell no more than its rows do.
-import { type Attributes, SpanStatusCode } from "@opentelemetry/api";
+import { type Attributes, type AttributeValue, SpanStatusCode } from "@opentelemetry/api";
 import type { ReadableSpan } from "@opentelemetry/sdk-trace-base";
 import type { Config } from "../../../config/schema";
 import type { RequestRow } from "../../../schema/tables";
@@ -7,6 +7,7 @@ import { createRedactor } from "../../map/redaction/redact";
 import { EntryRecorder } from "../../recorders/entry-recorder";
 import { attributeTexts, withoutValues } from "../../recorders/spans/span-entries";
 import type { Facts, TextMap } from "../../runtime/facts";
+import type { SpanAttributes } from "../../tracing/span-data";
 
 const carrier = new EntryRecorder({ kind: "span", maxPerRequest: Number.MAX_SAFE_INTEGER });
 
@@ -49,10 +50,13 @@ export function serverSpanOf(span: ReadableSpan, row: RequestRow): ReadableSpan 
 }
 
 /** A number or a list keeps its type unless a secret was removed from it. */
-function withCleanTexts(attributes: Attributes, texts: TextMap): Attributes {
+function withCleanTexts(attributes: SpanAttributes, texts: TextMap): Attributes {
   const isUnchanged = (name: string): boolean => texts[name] === JSON.stringify(attributes[name]);
   return Object.fromEntries(
-    Object.keys(texts).map((name) => [name, isUnchanged(name) ? attributes[name] : texts[name]]),
+    Object.keys(texts).map((name) => [
+      name,
+      isUnchanged(name) ? (attributes[name] as AttributeValue) : texts[name],
+    ]),
   );
 }
 

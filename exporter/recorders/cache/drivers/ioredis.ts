@@ -1,12 +1,7 @@
 import type { Span } from "@opentelemetry/api";
 import { IORedisInstrumentation } from "@opentelemetry/instrumentation-ioredis";
 import { runInUnit, type UnitOfWork, unitStorage } from "../../../runtime/unit-of-work";
-import {
-  applyPatch,
-  type DriverSetup,
-  isolate,
-  takeOverWrapping,
-} from "../../../tracing/standard-instrumentation";
+import { type Adapter, applyPatch, type DriverSetup } from "../../../tracing/standard-instrumentation";
 import { wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
 import { commandOnly, hitsOf, noteHits } from "./redis-replies";
 
@@ -45,17 +40,20 @@ function isQueued(reply: unknown): boolean {
 
 /** Auto-pipelining and the offline queue send a command later, and from another request's context. */
 export function markSenders(module: NodeJS.Module): void {
-  wrapBesideOtel(
-    module.exports.default.prototype,
-    "initPromise",
-    (original) =>
-      function (...args) {
-        // A cluster calls it again when it retries the command.
-        if (!(SENDER in (this as Command))) (this as Command)[SENDER] = unitStorage.getStore();
-        return original.apply(this, args);
-      },
-  );
+  const original = wrapBesideOtel(module.exports.default.prototype, "initPromise", function (...args) {
+    // A cluster calls it again when it retries the command.
+    if (!(SENDER in (this as Command))) (this as Command)[SENDER] = unitStorage.getStore();
+    return original.apply(this, args);
+  });
 }
+
+/** A command is sent again after it has waited in a queue, and must count once. */
+const traceOnce: Adapter = (client, args, traced, original) => {
+  const command = args[0] as Command;
+  if (!command?.[SENDER]) return original.apply(client, args);
+  command[SENDER] = undefined;
+  return traced.apply(client, args);
+};
 
 export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void {
   const instrumentation = new IORedisInstrumentation({
@@ -65,25 +63,10 @@ export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void 
     requestHook: (span) => senders.set(span, unitStorage.getStore()),
     responseHook: onReply,
   });
-  isolate(instrumentation, spans);
-  takeOverWrapping(instrumentation, {
-    sendCommand: (client, args, traced, original) => {
-      const command = args[0] as Command;
-      if (!command?.[SENDER]) return original.apply(client, args);
-      // A command is sent again after it has waited in a queue, and must count once.
-      command[SENDER] = undefined;
-      return traced.apply(client, args);
-    },
-  });
   const Redis = module.exports.default;
-  applyPatch(instrumentation, { ...module, exports: Redis }, true);
-  wrapBesideOtel(
-    Redis.prototype,
-    "sendCommand",
-    (original) =>
-      function (...args) {
-        const sender = (args[0] as Command | undefined)?.[SENDER];
-        return sender ? runInUnit(sender, () => original.apply(this, args)) : original.apply(this, args);
-      },
-  );
+  applyPatch(instrumentation, module, { spans, adapters: { sendCommand: traceOnce }, main: Redis });
+  const original = wrapBesideOtel(Redis.prototype, "sendCommand", function (...args) {
+    const sender = (args[0] as Command | undefined)?.[SENDER];
+    return sender ? runInUnit(sender, () => original.apply(this, args)) : original.apply(this, args);
+  });
 }

@@ -2,12 +2,10 @@ import { RedisInstrumentation } from "@opentelemetry/instrumentation-redis";
 import {
   applyPatch,
   type DriverSetup,
-  inRequests,
-  isolate,
-  takeOverWrapping,
   traceAlways,
+  traceMethod,
 } from "../../../tracing/standard-instrumentation";
-import { type Method, wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
+import type { Method } from "../../../tracing/wrap-beside-otel";
 import { commandOnly, hitsOf, noteHits } from "./redis-replies";
 
 interface Patcher {
@@ -20,16 +18,14 @@ export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void 
     dbStatementSerializer: commandOnly,
     responseHook: (span, command, _args, reply) => noteHits(span, hitsOf(String(command), reply)),
   });
-  isolate(instrumentation, spans);
-  // It leaves the patching to an instrumentation of its own.
   const patcher: Patcher = Reflect.get(instrumentation, "instrumentationV4_V5");
-  takeOverWrapping(patcher, {
+  const adapters = {
     sendCommand: traceAlways,
     addCommand: traceAlways,
     exec: traceAlways,
     execAsPipeline: traceAlways,
-  });
-  applyPatch(instrumentation, module);
+  };
+  applyPatch(instrumentation, module, { spans, adapters, wrapper: patcher });
   const { commandsExecutor, sendCommand } = module.exports.default.prototype;
   if (commandsExecutor && sendCommand) traceVersion4Commands(module, patcher);
 }
@@ -46,8 +42,6 @@ function traceVersion4Commands(module: NodeJS.Module, patcher: Patcher): void {
       function (...args) {
         return patcher._traceClientCommand(original, this, args, [command]);
       };
-    wrapBesideOtel(module.exports.default.prototype, name, (original) =>
-      inRequests(traceAlways, trace, original),
-    );
+    traceMethod(module.exports.default.prototype, name, traceAlways, trace);
   }
 }

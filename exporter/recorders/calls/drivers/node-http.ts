@@ -58,15 +58,14 @@ function onResponse({ request, response }: { request: Call; response: IncomingMe
 export function watchNodeHttp(spans: DriverSpans): void {
   // Node 20 announces a call only once it has a socket and is sent in full, which a failing one may never be,
   // and then in the context of whichever request freed the socket. Its head is stored as soon as it is begun.
-  wrapMethod<ClientRequest>(
+  const original = wrapMethod<ClientRequest>(
     ClientRequest.prototype,
     "_storeHeader",
-    (original) =>
-      function (...args) {
-        const result = original.apply(this, args);
-        if (currentUnit()) guard(() => start(spans, this));
-        return result;
-      },
+    function (...args): unknown {
+      const result = original.apply(this, args);
+      if (currentUnit()) guard(() => start(spans, this));
+      return result;
+    },
   );
   subscribe("http.client.response.finish", (message) =>
     guard(() => onResponse(message as Parameters<typeof onResponse>[0])),

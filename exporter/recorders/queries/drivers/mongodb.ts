@@ -1,12 +1,6 @@
 import { MongoDBInstrumentation } from "@opentelemetry/instrumentation-mongodb";
 import { guard } from "../../../runtime/report";
-import {
-  type Adapter,
-  applyPatch,
-  type DriverSetup,
-  isolate,
-  takeOverWrapping,
-} from "../../../tracing/standard-instrumentation";
+import { type Adapter, applyPatch, type DriverSetup } from "../../../tracing/standard-instrumentation";
 import { bindCallbacks } from "../../../tracing/wrap-beside-otel";
 import { commandBody, shapeOf } from "../fingerprint/document";
 import { statementAttributes } from "./sql-spans";
@@ -33,9 +27,7 @@ export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
     requireParentSpan: false,
     dbStatementSerializer: () => "",
   });
-  isolate(instrumentation, setup.spans);
-  takeOverWrapping(instrumentation, { command: commandAdapter(setup) });
-  applyPatch(instrumentation, module);
+  applyPatch(instrumentation, module, { spans: setup.spans, adapters: { command: commandAdapter(setup) } });
   // Before 6.4 it takes a callback, and from then on a response class in its place.
   const { prototype } = module.exports.Connection;
   if (!("sendCommand" in prototype)) bindCallbacks(prototype, "command");

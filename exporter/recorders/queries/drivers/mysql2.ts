@@ -1,13 +1,7 @@
 import { EventEmitter } from "node:events";
 import { MySQL2Instrumentation } from "@opentelemetry/instrumentation-mysql2";
 import { currentUnit } from "../../../runtime/unit-of-work";
-import {
-  type Adapter,
-  applyPatch,
-  type DriverSetup,
-  isolate,
-  takeOverWrapping,
-} from "../../../tracing/standard-instrumentation";
+import { type Adapter, applyPatch, type DriverSetup } from "../../../tracing/standard-instrumentation";
 import { bindCallbacks, boundToCaller, type Method, wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
 import { endSpan, endWithStream, statementAttributes } from "./sql-spans";
 
@@ -56,28 +50,20 @@ export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
     maskStatement: true,
     maskStatementHook: () => "",
   });
-  isolate(instrumentation, setup.spans);
-  takeOverWrapping(instrumentation, { query: queryAdapter(setup), execute: queryAdapter(setup) });
-  applyPatch(instrumentation, module);
+  applyPatch(instrumentation, module, {
+    spans: setup.spans,
+    adapters: { query: queryAdapter(setup), execute: queryAdapter(setup) },
+  });
 
   const { prototype } = module.exports;
   const base = Object.getPrototypeOf(prototype);
   const owner = "execute" in base ? base : prototype;
   bindCallbacks(owner, "query", "execute", "prepare", "connect", "ping", "changeUser", "reset");
-  wrapBesideOtel(
-    owner,
-    "addCommand",
-    (original) =>
-      function (...args) {
-        const command = args[0] as Command | undefined;
-        if (command?.statement && command.sql === undefined && currentUnit()) {
-          traceCommand(
-            setup,
-            command,
-            statementAttributes(setup, command.statement.query, command.parameters),
-          );
-        }
-        return original.apply(this, args);
-      },
-  );
+  const original = wrapBesideOtel(owner, "addCommand", function (...args) {
+    const command = args[0] as Command | undefined;
+    if (command?.statement && command.sql === undefined && currentUnit()) {
+      traceCommand(setup, command, statementAttributes(setup, command.statement.query, command.parameters));
+    }
+    return original.apply(this, args);
+  });
 }

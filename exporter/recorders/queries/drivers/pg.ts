@@ -1,12 +1,6 @@
 import { EventEmitter } from "node:events";
 import { PgInstrumentation } from "@opentelemetry/instrumentation-pg";
-import {
-  type Adapter,
-  applyPatch,
-  type DriverSetup,
-  isolate,
-  takeOverWrapping,
-} from "../../../tracing/standard-instrumentation";
+import { type Adapter, applyPatch, type DriverSetup } from "../../../tracing/standard-instrumentation";
 import { bindCallbacks, boundToCaller, type Method } from "../../../tracing/wrap-beside-otel";
 import { endWithStream, statementAttributes } from "./sql-spans";
 
@@ -46,8 +40,6 @@ function queryAdapter(setup: DriverSetup): Adapter {
 
 export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
   const instrumentation = new PgInstrumentation({ enabled: false });
-  isolate(instrumentation, setup.spans);
-  takeOverWrapping(instrumentation, { query: queryAdapter(setup) });
-  applyPatch(instrumentation, module);
+  applyPatch(instrumentation, module, { spans: setup.spans, adapters: { query: queryAdapter(setup) } });
   bindCallbacks(module.exports.prototype, "query", "connect");
 }

@@ -1,7 +1,7 @@
-import type { Attributes } from "@opentelemetry/api";
 import { LIMITS } from "../../../map/limits";
 import { cut } from "../../../runtime/text";
 import { operationOf, textOf } from "../../../tracing/attributes";
+import type { SpanAttributes } from "../../../tracing/span-data";
 import { commandBody, shapeOf } from "./document";
 import { fingerprintSql, STATEMENT_LIMIT } from "./sql";
 import { dialectOf } from "./sql-tokens";
@@ -23,14 +23,14 @@ export function isDocumentQuery(system: string, statement: string): boolean {
 }
 
 /** Such as "find users": all that some spans say of their query. */
-export function summaryOf(attributes: Attributes): string {
+export function summaryOf(attributes: SpanAttributes): string {
   const target = textOf(
     attributes["db.collection.name"] ?? attributes["db.mongodb.collection"] ?? attributes["db.sql.table"],
   );
   return `${operationOf(attributes)} ${target}`.trim();
 }
 
-export function fingerprintDocument(statement: string, attributes: Attributes): string {
+export function fingerprintDocument(statement: string, attributes: SpanAttributes): string {
   let shape = "";
   try {
     shape = shapeOf(commandBody(JSON.parse(statement.slice(0, STATEMENT_LIMIT)), operationOf(attributes)));

@@ -7,23 +7,18 @@ const views = new EntryRecorder({ kind: "view" });
 
 /** `res.render` goes through the app's `render`, whose callback comes before the page is sent. */
 export function timeViews(app: object): void {
-  wrapMethod(
-    app,
-    "render",
-    (render) =>
-      function (...args) {
-        const unit = currentUnit();
-        const done = args.at(-1);
-        if (!unit || typeof done !== "function") return render.apply(this, args);
-        const offsetMs = unit.elapsedMs();
-        const timedDone = function (this: unknown, ...result: unknown[]): unknown {
-          const durationMs = unit.elapsedMs() - offsetMs;
-          const entry = { name: String(args[0]), durationMs, flags: result[0] ? ["failed"] : [] };
-          unit.facts.viewMs += durationMs;
-          guard(() => views.add(unit.facts, entry, offsetMs));
-          return done.apply(this, result);
-        };
-        return render.apply(this, args.with(-1, timedDone));
-      },
-  );
+  const render = wrapMethod(app, "render", function (...args): unknown {
+    const unit = currentUnit();
+    const done = args.at(-1);
+    if (!unit || typeof done !== "function") return render.apply(this, args);
+    const offsetMs = unit.elapsedMs();
+    const timedDone = function (this: unknown, ...result: unknown[]): unknown {
+      const durationMs = unit.elapsedMs() - offsetMs;
+      const entry = { name: String(args[0]), durationMs, flags: result[0] ? ["failed"] : [] };
+      unit.facts.viewMs += durationMs;
+      guard(() => views.add(unit.facts, entry, offsetMs));
+      return done.apply(this, result);
+    };
+    return render.apply(this, args.with(-1, timedDone));
+  });
 }

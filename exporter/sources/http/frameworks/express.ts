@@ -55,29 +55,23 @@ const watchedParams: PropertyDescriptor & ThisType<Request> = {
 };
 
 function hookLayers(prototype: object): void {
-  wrapMethod<Layer>(
-    prototype,
-    "match",
-    (match) =>
-      function (path) {
-        const result = match.call(this, path);
-        const found = result === true ? this : (result as Matched | false);
-        latestMatch = found
-          ? { layer: this, path: path as string, prefix: found.path ?? "", params: found.params }
-          : undefined;
-        return result;
-      },
-  );
-  wrapMethod<Layer>(
+  const match = wrapMethod<Layer>(prototype, "match", function (path): unknown {
+    const result = match.call(this, path);
+    const found = result === true ? this : (result as Matched | false);
+    latestMatch = found
+      ? { layer: this, path: path as string, prefix: found.path ?? "", params: found.params }
+      : undefined;
+    return result;
+  });
+  const handleError = wrapMethod<Layer>(
     prototype,
     "handleError" in prototype ? "handleError" : "handle_error",
-    (handleError) =>
-      function (...args) {
-        const unit = unitOf(args[1]);
-        if (isError(args[0])) unit?.noteThrown(args[0]);
-        unit?.peek(createTrail)?.carryError(this);
-        return handleError.apply(this, args);
-      },
+    function (...args): unknown {
+      const unit = unitOf(args[1]);
+      if (isError(args[0])) unit?.noteThrown(args[0]);
+      unit?.peek(createTrail)?.carryError(this);
+      return handleError.apply(this, args);
+    },
   );
 }
 
@@ -98,32 +92,22 @@ export function hookRouters(router: object | null): void {
     return;
   }
   if (!isNew(router)) return;
-  wrapMethod<Router>(
-    router,
-    "use",
-    (use) =>
-      function (...args) {
-        const known = this.stack.length;
-        const result = use.apply(this, args);
-        for (const layer of this.stack.slice(known)) rememberMount(layer, args[0]);
-        return result;
-      },
-  );
-  wrapMethod<Router>(
-    router,
-    "handle",
-    (handle) =>
-      function (request, response, done) {
-        const unit = unitOf(request);
-        if (!unit || typeof done !== "function") return handle.call(this, request, response, done);
-        guard(() => watchRequest(this, request as Request));
-        return handle.call(this, request, response, function (this: unknown, ...args: unknown[]) {
-          if (isError(args[0])) unit.noteThrown(args[0]);
-          else unit.peek(createTrail)?.leaveRouter();
-          return done.apply(this, args);
-        });
-      },
-  );
+  const use = wrapMethod<Router>(router, "use", function (...args): unknown {
+    const known = this.stack.length;
+    const result = use.apply(this, args);
+    for (const layer of this.stack.slice(known)) rememberMount(layer, args[0]);
+    return result;
+  });
+  const handle = wrapMethod<Router>(router, "handle", function (request, response, done): unknown {
+    const unit = unitOf(request);
+    if (!unit || typeof done !== "function") return handle.call(this, request, response, done);
+    guard(() => watchRequest(this, request as Request));
+    return handle.call(this, request, response, function (this: unknown, ...args: unknown[]) {
+      if (isError(args[0])) unit.noteThrown(args[0]);
+      else unit.peek(createTrail)?.leaveRouter();
+      return done.apply(this, args);
+    });
+  });
 }
 
 /** Does nothing for a listener that is no Express app. */

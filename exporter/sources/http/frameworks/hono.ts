@@ -3,7 +3,7 @@ import { realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { guard } from "../../../runtime/report";
 import { currentUnit, type UnitOfWork } from "../../../runtime/unit-of-work";
-import { type Method, wrapMethod } from "../../../runtime/wrap-method";
+import { wrapMethod } from "../../../runtime/wrap-method";
 import { noteRoute, type Params } from "./route";
 
 interface Context {
@@ -80,20 +80,20 @@ function observeMatch(unit: UnitOfWork, [matches, ...rest]: MatchResult): MatchR
   return [observedMatches, ...rest];
 }
 
-function watchMatch(match: Method<object>): Method<object> {
-  return function (...args) {
+function watchMatch(router: object): void {
+  const match = wrapMethod<object>(router, "match", function (...args): unknown {
     const wasOwn = Object.hasOwn(this, "match");
     const result = match.apply(this, args) as MatchResult;
     // On its first call the smart router puts the chosen router's method in its own place.
-    if (!wasOwn && Object.hasOwn(this, "match")) wrapMethod(this, "match", watchMatch);
+    if (!wasOwn && Object.hasOwn(this, "match")) watchMatch(this);
     const unit = currentUnit();
     return (unit && !unit.peek(firstMatch) && guard(() => observeMatch(unit, result))) || result;
-  };
+  });
 }
 
 export function hookHonoRouter(exports: Record<string, { prototype: object } | undefined>): void {
   const router = exports.SmartRouter ?? exports.PatternRouter;
-  if (router) wrapMethod(router.prototype, "match", watchMatch);
+  if (router) watchMatch(router.prototype);
 }
 
 /** No hook sees an ES module load, but `require` of the same file gives the same classes. */

@@ -24,13 +24,8 @@ function noteException(error: unknown, host: ArgumentsHost): void {
 }
 
 export function hookExceptionsHandler(prototype: object): void {
-  wrapMethod(
-    prototype,
-    "next",
-    (next) =>
-      function (...args) {
-        guard(() => noteException(args[0], args[1] as ArgumentsHost));
-        return next.apply(this, args);
-      },
-  );
+  const next = wrapMethod(prototype, "next", function (...args): unknown {
+    guard(() => noteException(args[0], args[1] as ArgumentsHost));
+    return next.apply(this, args);
+  });
 }

@@ -65,44 +65,32 @@ export class Http1Exchange implements Exchange {
   /** Works on the prototypes, so that it sees what compression and the like finally write. Call it once. */
   static hookMessages(): void {
     for (const name of ["write", "end", "flushHeaders"]) {
-      wrapMethod<Response>(
-        ServerResponse.prototype,
-        name,
-        (original) =>
-          function (...args) {
-            const exchange = this[EXCHANGE];
-            if (!exchange || this.writableEnded || !exchange.socket.writable)
-              return original.apply(this, args);
-            const result = original.apply(this, args);
-            exchange.#hasWritten = true;
-            exchange.#responseBytes += chunkBytes(args[0], args[1]);
-            exchange.#isComplete =
-              this.writableEnded && this.writableLength === 0 && !exchange.socket.errored;
-            return result;
-          },
-      );
+      const original = wrapMethod<Response>(ServerResponse.prototype, name, function (...args): unknown {
+        const exchange = this[EXCHANGE];
+        if (!exchange || this.writableEnded || !exchange.socket.writable) return original.apply(this, args);
+        const result = original.apply(this, args);
+        exchange.#hasWritten = true;
+        exchange.#responseBytes += chunkBytes(args[0], args[1]);
+        exchange.#isComplete = this.writableEnded && this.writableLength === 0 && !exchange.socket.errored;
+        return result;
+      });
     }
     // A message's events come from the connection, which outlives the request and knows nothing of it.
     for (const { prototype } of [IncomingMessage, ServerResponse]) {
-      wrapMethod<Response>(
-        prototype,
-        "emit",
-        (emit) =>
-          function (...args) {
-            const unit = UnitOfWork.of(this);
-            if (!unit) return emit.apply(this, args);
-            const exchange = this[EXCHANGE];
-            // Node also says "finish" when the last write has failed.
-            if (exchange && args[0] === "finish" && !exchange.socket.destroyed && !exchange.socket.errored) {
-              exchange.#isComplete = exchange.#hasWritten;
-            }
-            try {
-              return unitStorage.run(unit, Reflect.apply, emit, this, args);
-            } finally {
-              if (exchange) exchange.#afterEvent(args[0]);
-            }
-          },
-      );
+      const emit = wrapMethod<Response>(prototype, "emit", function (...args): unknown {
+        const unit = UnitOfWork.of(this);
+        if (!unit) return emit.apply(this, args);
+        const exchange = this[EXCHANGE];
+        // Node also says "finish" when the last write has failed.
+        if (exchange && args[0] === "finish" && !exchange.socket.destroyed && !exchange.socket.errored) {
+          exchange.#isComplete = exchange.#hasWritten;
+        }
+        try {
+          return unitStorage.run(unit, Reflect.apply, emit, this, args);
+        } finally {
+          if (exchange) exchange.#afterEvent(args[0]);
+        }
+      });
     }
   }
 }

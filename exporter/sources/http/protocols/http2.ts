@@ -14,18 +14,13 @@ export function followStream(unit: UnitOfWork, stream: ServerHttp2Stream, onOver
   tapChunks(stream, ["write", "end"], (chunk, encoding) => {
     if (stream.writable) responseBytes += chunkBytes(chunk, encoding);
   });
-  wrapMethod(
-    stream,
-    "emit",
-    (emit) =>
-      function (...args) {
-        try {
-          return runInUnit(unit, () => emit.apply(this, args));
-        } finally {
-          if (args[0] === "close") onOver();
-        }
-      },
-  );
+  const emit = wrapMethod(stream, "emit", function (...args): unknown {
+    try {
+      return runInUnit(unit, () => emit.apply(this, args));
+    } finally {
+      if (args[0] === "close") onOver();
+    }
+  });
 
   return {
     outcome() {
