@@ -5,6 +5,16 @@ import { quoteName, quoteString } from "../sql-text";
 /** A replicated table also forgets a token by age, and an outage can be long. */
 const REPLICATED_WINDOW_SECONDS = "replicated_deduplication_window_seconds = 604800";
 
+/** What a migration may hold: statements that can run twice, and in many processes at once. */
+const FORMS = [
+  /^(CREATE TABLE IF NOT EXISTS) (\w+)(\s+\(.*)/s,
+  /^(CREATE VIEW IF NOT EXISTS|CREATE OR REPLACE VIEW) (\w+)(\s+AS\s.*)/s,
+  /^(CREATE MATERIALIZED VIEW IF NOT EXISTS) (\w+)(\s+TO .*)/s,
+  /^(ALTER TABLE) (\w+)(\s+MODIFY QUERY\s.*)/s,
+  // Any number of columns, and no other action among them.
+  /^(ALTER TABLE) (\w+)(\s+ADD COLUMN IF NOT EXISTS (?!.*,\s*(?!ADD COLUMN IF NOT EXISTS )[A-Z]{3,} ).*)/s,
+];
+
 export class Layout {
   readonly database: string;
   readonly cluster: Cluster | undefined;
@@ -37,21 +47,23 @@ export class Layout {
     return `CREATE DATABASE IF NOT EXISTS ${quoteName(this.database)}${this.onCluster}`;
   }
 
-  /** The statements that carry out one statement of a migration. */
+  /** The statements that carry out one statement of a migration. Each must reach every node before the next starts. */
   adapt(statement: string): string[] {
+    const [, verb, name = "", rest = ""] = FORMS.map((form) => form.exec(statement)).find(Boolean) ?? [];
+    // One node could run any statement, but then the mistake would first show on a user's cluster.
+    if (!verb) throw new Error(`a migration cannot hold this form of statement: ${statement.slice(0, 200)}`);
     if (!this.cluster) return [statement];
-    const [head, kind, name] =
-      /^CREATE (TABLE|VIEW|MATERIALIZED VIEW) IF NOT EXISTS (\w+)/.exec(statement) ?? [];
-    if (!head || !name) throw new Error(`no cluster form is known for: ${statement.slice(0, 60)}`);
-    const rest = statement.slice(head.length);
-    if (kind === "TABLE")
+    const head = `${verb} ${name}${this.onCluster}`;
+    if (verb.startsWith("CREATE TABLE"))
       return [this.#localTable(name, rest), this.#distributedTable(this.cluster, name, rest)];
-    // Rollups are fed where the rows land; views read across the shards.
-    const body =
-      kind === "VIEW"
-        ? rest
-        : rest.replace(/\b(TO|FROM) (\w+)/g, (_, word, table) => `${word} ${this.local(table)}`);
-    return [`${head}${this.onCluster}${body}`];
+    if (/^\s+ADD COLUMN/.test(rest)) {
+      // A replica that lags refuses the next ALTER, and the rows that a Distributed table sends with the new column.
+      const wait = this.isReplicated ? " SETTINGS alter_sync = 2" : "";
+      return [`${verb} ${this.stored(name)}${rest}${wait}`, head + rest];
+    }
+    // Views read across the shards; rollups are fed where the rows land.
+    if (/^\s+AS\s/.test(rest)) return [head + rest];
+    return [head + rest.replace(/\b(TO|FROM) (\w+)/g, (_, word, table) => `${word} ${this.local(table)}`)];
   }
 
   #localTable(name: string, definition: string): string {

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { holdingProcess } from "../../dist/schema/engine/connection.js";
+import { expectDelivered } from "../support/migrating.mjs";
 import { fixtureApp, sandbox } from "../support/sandbox.mjs";
 
 test("a database of schema version 1 is read whole, and takes new requests", async () => {
@@ -28,8 +29,5 @@ test("a database of schema version 1 is read whole, and takes new requests", asy
   ]);
 
   await (await box.startApp(fixtureApp("plain.cjs"))).send("/new");
-  await box.requests(2);
-  for (const rollup of ["endpoint_rollup", "service_rollup"]) {
-    expect(await box.sql(`SELECT sum(requests) AS n FROM ${rollup}`)).toEqual([{ n: 2 }]);
-  }
+  await expectDelivered(box, 2);
 });

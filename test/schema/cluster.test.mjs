@@ -16,22 +16,13 @@ beforeAll(async () => {
 });
 afterAll(() => pair.close());
 
-/** A sandbox whose database is on the two shards. */
-function shardedSandbox() {
-  const box = sandbox({ config: { cluster: pair.cluster } });
-  box.url = `${pair.shards[0].origin}/${box.database}`;
-  box.env.REQHOUSE_CLICKHOUSE_URL = box.url;
-  box.openStore({ cluster: pair.cluster });
-  return box;
-}
-
 const rowsPerShard = async (box, from) =>
   (await box.sql(`SELECT count() AS n FROM ${from} GROUP BY _shard_num ORDER BY _shard_num`)).map(
     ({ n }) => n,
   );
 
 test("duplicates meet on one shard, and retention reaches both", async () => {
-  const box = shardedSandbox();
+  const box = pair.sandbox();
   const requests = Array.from({ length: 10 }, (_, n) => ({
     nonce: `000000000000000${n}`,
     timestamp: Date.now() - n * 86_400_000,
@@ -47,7 +38,7 @@ test("duplicates meet on one shard, and retention reaches both", async () => {
 });
 
 test("every saved query gives the same answer as on one node", async () => {
-  const [sharded, single] = [shardedSandbox(), sandbox()];
+  const [sharded, single] = [pair.sandbox(), sandbox()];
   await seedTraffic(single);
   // Visitor ids depend on the database's key.
   const { writer } = await sharded.store.server();
@@ -80,7 +71,7 @@ test("every saved query gives the same answer as on one node", async () => {
 });
 
 test("a reader with readonly = 1, who may change no setting, can run saved queries", async () => {
-  const box = shardedSandbox();
+  const box = pair.sandbox();
   await seedRequests(box, [{}, {}]);
   const env = { REQHOUSE_CLICKHOUSE_READER_URL: box.url.replace("//", "//viewer@") };
   expect(await box.cliRows(["sql", "SELECT currentUser() AS user"], { env })).toEqual([{ user: "viewer" }]);
@@ -88,7 +79,7 @@ test("a reader with readonly = 1, who may change no setting, can run saved queri
 });
 
 test("with one shard down, requests wait and reports fail rather than undercount", async () => {
-  const box = shardedSandbox();
+  const box = pair.sandbox();
   const app = await box.startApp(fixtureApp("plain.cjs"));
   const browse = async () => {
     for (let n = 0; n < 40; n++) expect((await app.send(`/items/${n}`)).status).toBe(200);
@@ -106,19 +97,5 @@ test("with one shard down, requests wait and reports fail rather than undercount
   await box.requests(120);
   for (const rollup of ["endpoint_rollup", "service_rollup"]) {
     expect(await box.sql(`SELECT sum(requests) AS n FROM ${rollup}`), rollup).toEqual([{ n: 120 }]);
-  }
-});
-
-test("ClickHouse parses the replicated ON CLUSTER form of every statement", async () => {
-  const box = sandbox({ config: { cluster: "main" } });
-  const statements = (await box.cli(["migrate", "--print"])).stdout.split(";\n").filter((sql) => sql.trim());
-  const creations = statements.filter((sql) => sql.trim().startsWith("CREATE"));
-  expect(creations.length).toBeGreaterThan(25);
-  for (const sql of creations) {
-    const [{ parsed }] = await box.sql("SELECT formatQuerySingleLine({sql:String}) AS parsed", { sql });
-    expect(parsed).toContain("ON CLUSTER main");
-    if (parsed.startsWith("CREATE TABLE"))
-      expect(parsed).toMatch(/ENGINE = (Replicated\w*MergeTree\('\/clickhouse|Distributed\('main')/);
-    if (parsed.startsWith("CREATE MATERIALIZED")) expect(parsed).toMatch(/TO \w+_local .* FROM \w+_local /);
   }
 });

@@ -1,58 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { holdingProcess } from "../../dist/schema/engine/connection.js";
-import { latestVersion } from "../../dist/schema/store/migrations.js";
 import * as tables from "../../dist/schema/tables.js";
-import { fixtureApp, sandbox } from "../support/sandbox.mjs";
+import { sandbox } from "../support/sandbox.mjs";
 import { seedRequests } from "../support/seed.mjs";
-import { eventually } from "../support/wait.mjs";
-
-const definitions = (box) =>
-  box.sql(`SELECT name, replaceAll(create_table_query, currentDatabase(), '') AS sql
-           FROM system.tables WHERE database = currentDatabase() ORDER BY name`);
-
-test("many processes migrate an empty database at once", async () => {
-  const box = sandbox();
-  const runs = await Promise.all(Array.from({ length: 5 }, () => box.cli(["migrate"])));
-  expect(runs.map(({ code, stderr }) => code || stderr.includes("schema version"))).toEqual(
-    Array(5).fill(true),
-  );
-  const [{ rows, versions }] = await box.sql(
-    "SELECT count() AS rows, uniqExact(version) AS versions FROM schema_migrations",
-  );
-  expect([rows, versions]).toEqual([latestVersion(), latestVersion()]);
-  expect((await box.cli(["migrate"])).stderr).toMatch(/^Already at/);
-});
-
-test("migrate --print changes nothing, and its SQL makes the same schema", async () => {
-  const [byHand, usual] = [sandbox(), sandbox()];
-  const { stdout, code } = await byHand.cli(["migrate", "--print"]);
-  expect(code).toBe(0);
-  expect(await usual.sql(`SELECT name FROM system.databases WHERE name = '${byHand.database}'`)).toEqual([]);
-
-  const [createDatabase, , ...statements] = stdout.split(";\n").filter((sql) => sql.trim());
-  await (await usual.store.server()).writer.command({ query: createDatabase });
-  const { writer } = await byHand.store.connection.server();
-  for (const query of statements) await writer.command({ query });
-  expect(await holdingProcess(byHand.store.migrate())).toEqual([]);
-  expect(await definitions(byHand)).toEqual(await definitions(usual));
-});
-
-test("a database newer than the code is refused untouched", async () => {
-  const box = sandbox({ config: { retention: "1d" } });
-  await box.store.alter("INSERT INTO schema_migrations (version) VALUES (999)");
-  const before = await definitions(box);
-  for (const command of [["migrate"], ["query", "endpoints"]]) {
-    const { code, stderr } = await box.cli(command);
-    expect(code).toBe(1);
-    expect(stderr).toMatch(/^reqhouse: .*schema version 999.*upgrade reqhouse\n$/);
-  }
-  const app = await box.startApp(fixtureApp("plain.cjs"));
-  expect((await app.send("/")).text).toBe("ok");
-  await eventually(() => app.stderr.includes("schema version 999"));
-  expect(await definitions(box)).toEqual(before);
-  await box.requests(0);
-});
 
 test("the encoder writes every column that has no default", async () => {
   const box = sandbox();

@@ -73,7 +73,7 @@ export async function faultyProxy(box) {
         };
       };
       const reply = (answer) => response.writeHead(answer.status, answer.headers).end(answer.body);
-      await (fault ?? FAULTS.none)({ forward, reply, socket: request.socket });
+      await (fault ?? FAULTS.none)({ body, forward, reply, socket: request.socket });
     } catch {
       request.socket.destroy();
     }

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { element } from "../../dist/schema/engine/server-config.js";
 import { accepts } from "./http.mjs";
-import { ROOT } from "./sandbox.mjs";
+import { ROOT, sandbox } from "./sandbox.mjs";
 import { eventually, freePort } from "./wait.mjs";
 
 const RUN = `require(process.argv[1]).runClickHouse(process.argv[2], process.argv[3], ["HTTP", "TCP"])`;
@@ -34,7 +34,11 @@ export async function startShards() {
         users_config: file,
         profiles: { default: {}, strict: { readonly: 1 } },
         quotas: { default: {} },
-        users: { default: user, viewer: { ...user, profile: "strict" } },
+        users: {
+          default: user,
+          viewer: { ...user, profile: "strict" },
+          inserter: { ...user, grants: { query: "GRANT SELECT, INSERT ON *.*" } },
+        },
       }),
     );
     let child;
@@ -54,9 +58,18 @@ export async function startShards() {
     };
   });
   await Promise.all(shards.map((node) => node.start()));
+  const cluster = { name: "pair", nodes: shards.map(({ origin }) => origin) };
   return {
     shards,
-    cluster: { name: "pair", nodes: shards.map(({ origin }) => origin) },
+    cluster,
+    /** A sandbox whose database is on the two shards. */
+    sandbox() {
+      const box = sandbox({ config: { cluster } });
+      box.url = `${shards[0].origin}/${box.database}`;
+      box.env.REQHOUSE_CLICKHOUSE_URL = box.url;
+      box.openStore({ cluster });
+      return box;
+    },
     async close() {
       await Promise.all(shards.map((node) => node.kill()));
       rmSync(root, { recursive: true, force: true });
