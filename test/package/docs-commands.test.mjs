@@ -8,13 +8,16 @@ import { expectCounted, makeBatch, numbered, testRedis } from "../support/delive
 import { CLI, sandbox } from "../support/sandbox.mjs";
 import { seedRequests } from "../support/seed.mjs";
 import { eventually } from "../support/wait.mjs";
-import { blocks, found } from "./manual.mjs";
+import { blocks } from "./manual.mjs";
 
 const scriptsIn = (file) =>
   blocks("sh")
     .filter((block) => block[0] === file)
     .map(([, script]) => script);
-const lineWith = (text) => found(/^ {4}(\S.*)$/gm).find(([, line]) => line.includes(text))[1];
+const lineWith = (text) =>
+  blocks("sh")
+    .flatMap(([, script]) => script.split("\n"))
+    .find((line) => line.includes(text));
 
 /** `npx` must not ask the registry, nor `redis-cli` a server that the test did not start. */
 function shellIn(box, redis) {
@@ -47,7 +50,7 @@ test("logs are imported, and an export moves them to another store", async () =>
   box.write("access.log.2.gz", gzipSync(logLine("/old")));
   const { run } = shellIn(box);
   await run(importing);
-  await run(moving.replace("reqhouse import", `REQHOUSE_CLICKHOUSE_URL=${other.url} $&`));
+  await run(moving.replace("npx reqhouse import", `REQHOUSE_CLICKHOUSE_URL=${other.url} $&`));
   for (const store of [box, other]) {
     const rows = await store.requests(3);
     expect(rows.map(({ service, path }) => service + path).sort()).toEqual([
@@ -58,7 +61,7 @@ test("logs are imported, and an export moves them to another store", async () =>
   }
 });
 
-test("relabel, prune and forget leave what the page says", async () => {
+test("relabel, prune and forget leave what the pages say", async () => {
   const box = sandbox();
   await seedRequests(box, [
     { target: "/health" },
@@ -67,7 +70,7 @@ test("relabel, prune and forget leave what the page says", async () => {
     { target: "/by-address", peerAddress: "203.0.113.9" },
   ]);
   box.configure('module.exports = { ignore: [/^\\/health/], labels: [{ match: /deep/, label: "probe" }] };');
-  await shellIn(box).run(scriptsIn("docs/upkeep.md").join(""));
+  await shellIn(box).run(["docs/cli.md", "docs/privacy.md"].flatMap(scriptsIn).join(""));
   expect(await box.requests(1)).toMatchObject([{ path: "/health/deep", label: "probe" }]);
 });
 
@@ -95,6 +98,6 @@ test("a batch that was set aside is delivered again", async () => {
 test("Grafana's files are written", async () => {
   const box = sandbox();
   box.configure({ clickhouseReaderUrl: box.url.replace(/\/\/.*@/, "//grafana:secret@") });
-  await shellIn(box).run(scriptsIn("docs/dashboards.md")[0].split("\n")[0]);
+  await shellIn(box).run(lineWith("reqhouse grafana"));
   expect(readdirSync(join(box.cwd, "reqhouse-grafana/dashboards"))).toHaveLength(5);
 });

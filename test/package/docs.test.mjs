@@ -50,14 +50,13 @@ test("the client's examples run, one after the other", async () => {
 
 test("the examples of events, visits, tags and measures record what they say", async () => {
   const box = sandbox();
-  const [events, visits] = programsIn("docs/visitors.md");
+  const [events, visits] = programsIn("docs/analytics.md");
   const app = `
     const prices = new Map();
     const computePrice = async () => 5;
     const charge = async () => { throw new Error("declined DE02120300000000202051"); };
     const app = { post: (_, handler) => { app.pay = handler; } };
-    ${programsIn("docs/debugging.md")[0]}
-    ${programsIn("docs/recorders.md")[0]}
+    ${programsIn("docs/debugging.md").join("\n")}
     require("node:http").createServer(async (request, response) => {
       ${events}
       ${visits}
@@ -72,14 +71,14 @@ test("the examples of events, visits, tags and measures record what they say", a
       (SELECT groupArray(message) FROM entries WHERE kind = 'exception') AS errors,
       (SELECT groupArray(name) FROM entries WHERE kind = 'measure') AS measures`);
     expect(found).toEqual([
-      { events: ["signup"], visits: 4, errors: ["declined [REDACTED]"], measures: ["pricing"] },
+      { events: ["purchase"], visits: 4, errors: ["declined [REDACTED]"], measures: ["pricing"] },
     ]);
   });
 });
 
 test("the example of an SDK of one's own stores its request", async () => {
   const box = sandbox();
-  const app = `${programsIn("docs/recorders.md").at(-1)}\nrequire(${JSON.stringify(fixtureApp("plain.cjs"))});`;
+  const app = `${programsIn("docs/opentelemetry-exporter.md")[0]}\nrequire(${JSON.stringify(fixtureApp("plain.cjs"))});`;
   const env = {
     NODE_OPTIONS: "",
     NODE_PATH: join(ROOT, "node_modules"),
