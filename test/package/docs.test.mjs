@@ -97,6 +97,12 @@ test("the example of a JSON line is imported", async () => {
   expect(await box.requests(1)).toMatchObject([{ path: "/users/7", route: "/users/:id" }]);
 });
 
+test("every file that CONTRIBUTING.md names is there", () => {
+  const paths = [...textOf("CONTRIBUTING.md").matchAll(/`(\w+\/[\w./-]*)`/g)].map(([, path]) => path);
+  const isThere = (path) => ["", "exporter"].some((room) => existsSync(join(ROOT, room, path)));
+  expect(paths.filter((path) => !isThere(path))).toEqual(["schema/migrations/NNNN_name.sql"]);
+});
+
 test("every link leads to a file and a heading", () => {
   const anchorsOf = (file) =>
     [...textOf(file).matchAll(/^#+ (.*)/gm)].map(([, title]) =>

@@ -154,6 +154,25 @@ test("a span around another of its kind counts once", async () => {
   ]);
 });
 
+test("a call around a call counts once, a query over HTTP is both, and other spans are entries", async () => {
+  const box = sandbox();
+  const exporter = open(box);
+  const call = (parent) =>
+    span(SpanKind.CLIENT, { "http.method": "GET", "http.url": "https://api.test/" }, parent);
+  const server = request("/");
+  const render = step(server);
+  const [outerCall, overHttp] = [call(render), query(render)];
+  await exporter.send(call(outerCall), call(overHttp), outerCall, overHttp, render, server);
+  await exporter.forceFlush();
+  expect(
+    await box.sql("SELECT kind, toUInt32(count()) AS n FROM entries GROUP BY kind ORDER BY kind"),
+  ).toEqual([
+    { kind: "call", n: 2 },
+    { kind: "query", n: 1 },
+    { kind: "span", n: 1 },
+  ]);
+});
+
 test("a row is written without a flush, once it has waited", async () => {
   const box = sandbox();
   await open(box, { waitForChildren: undefined }).send(request("/"));
