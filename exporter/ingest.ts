@@ -1,11 +1,10 @@
 // The one entrance: every source hands its facts in here, and mapped rows go out to delivery.
 import type { Identity } from "../config/identity";
 import type { Config } from "../config/schema";
-import type { RequestRow, Rows } from "../schema/tables";
 import { Delivery } from "./deliver/delivery";
 import type { Duties, Refill } from "./deliver/send/sender";
 import { History } from "./map/history";
-import { createMapper, type Mapper } from "./map/mapper";
+import { createMapper, type Mapped, type Mapper } from "./map/mapper";
 import type { Facts } from "./runtime/facts";
 import { watchProcessEnd } from "./runtime/process-end";
 import { guard, report } from "./runtime/report";
@@ -13,7 +12,7 @@ import { WorkQueue } from "./runtime/work-queue";
 
 interface Arrival {
   facts: Facts;
-  onRow: ((row: RequestRow) => void) | undefined;
+  onMapped: ((mapped: Mapped) => void) | undefined;
 }
 
 export class Ingest {
@@ -56,12 +55,12 @@ export class Ingest {
   }
 
   /** Maps and delivers within a few milliseconds, so the facts must stay as they are. It never throws. */
-  add(facts: Facts, onRow?: (row: RequestRow) => void): void {
-    this.#unmapped.add({ facts, onRow });
+  add(facts: Facts, onMapped?: (mapped: Mapped) => void): void {
+    this.#unmapped.add({ facts, onMapped });
   }
 
   /** For a source that stores the rows itself, in one step with marking its input as done. */
-  map(facts: Facts): Rows | undefined {
+  map(facts: Facts): Mapped | undefined {
     const rows = this.#mapper(facts, this.#history);
     this.#history.note(facts, rows);
     return rows;
@@ -95,14 +94,15 @@ export class Ingest {
     this.#stopWatching?.();
   }
 
-  #deliver({ facts, onRow }: Arrival): void {
+  #deliver({ facts, onMapped }: Arrival): void {
+    let rows: Mapped | undefined;
     try {
-      const rows = this.map(facts);
+      rows = this.map(facts);
       if (rows) this.#delivery?.add(rows);
-      if (rows?.request) onRow?.(rows.request);
     } catch (error) {
       if (facts.only) report(error);
       else this.countFailure(error);
     }
+    if (onMapped) guard(() => onMapped(rows ?? {}));
   }
 }

@@ -1,4 +1,5 @@
 // Answers about visits, kept for reuse. Clients fill it; an awaited visit or a reset removes what it has changed.
+import { clock } from "../config/clock";
 
 /** The resources that an answer is about, or that have changed. What is left out means all. */
 export interface Resources {
@@ -28,8 +29,8 @@ export async function cachedAnswer<Rows>(
 ): Promise<Rows> {
   let answer = answers.get(key);
   answers.delete(key);
-  if (!answer || performance.now() - answer.askedAt >= maxAgeMs) {
-    answer = { ...about, askedAt: performance.now(), rows: ask() };
+  if (!answer || clock.monotonic() - answer.askedAt >= maxAgeMs) {
+    answer = { ...about, askedAt: clock.monotonic(), rows: ask() };
     answer.rows.catch(() => answers.delete(key));
   }
   answers.set(key, answer);

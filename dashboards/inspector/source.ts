@@ -1,4 +1,5 @@
 // Where all the inspector's data comes from: the store's read-only login, within a time limit.
+import { clock } from "../../config/clock";
 import { errorCode, UsageError } from "../../config/errors";
 import type { Config } from "../../config/schema";
 import type { QueryResult } from "../../queries/reader";
@@ -55,14 +56,16 @@ export class Source {
   /** Rejects with a UsageError or a ReadFailure. */
   #read<Result>(reading: Promise<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const deadline = setTimeout(() => {
-        reject(this.#tooSlow());
-        // Hanging up cancels the query and lets go of the process. The next read connects again.
-        this.close().catch(() => undefined);
-      }, this.#timeoutMs + GRACE_MS).unref();
+      const deadline = clock
+        .setTimeout(() => {
+          reject(this.#tooSlow());
+          // Hanging up cancels the query and lets go of the process. The next read connects again.
+          this.close().catch(() => undefined);
+        }, this.#timeoutMs + GRACE_MS)
+        .unref();
       reading
         .then(resolve, (error: Error) => reject(this.#classify(error)))
-        .finally(() => clearTimeout(deadline));
+        .finally(() => clock.clearTimer(deadline));
     });
   }
 

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { clock } from "../../config/clock";
 import { ensureDataDir } from "../../config/data-dir";
 import { allQuotas } from "../../config/quota-rules";
 import type { Config } from "../../config/schema";
@@ -35,7 +35,7 @@ export class Delivery {
     );
     this.#gate = allQuotas(config.quotas).some(isRateQuota) ? new QuotaGate(config) : undefined;
     const tick = (): void => void guard(() => inBackground(() => this.#tick()));
-    this.#timer = inBackground(() => setInterval(tick, SEAL_INTERVAL_MS).unref());
+    this.#timer = inBackground(() => clock.setInterval(tick, SEAL_INTERVAL_MS).unref());
   }
 
   /** Never throws and never waits. */
@@ -76,18 +76,20 @@ export class Delivery {
           return true;
         } catch {
           // The sender has reported it.
-          await sleep(FLUSH_RETRY_MS, undefined, done);
+          await clock.sleep(FLUSH_RETRY_MS, undefined, done);
         }
       }
       return false;
     };
     // The timeout's timer is also what keeps the process alive for the wait.
-    return Promise.race([inBackground(send), sleep(timeoutMs, false, done)]).finally(() => done.abort());
+    return Promise.race([inBackground(send), clock.sleep(timeoutMs, false, done)]).finally(() =>
+      done.abort(),
+    );
   }
 
   async close(): Promise<void> {
     const isFlushed = await this.flush();
-    clearInterval(this.#timer);
+    clock.clearTimer(this.#timer);
     guard(() => this.end(isFlushed));
     this.#gate?.close();
     this.#sender?.disconnect();

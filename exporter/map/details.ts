@@ -4,14 +4,18 @@ import { LIMITS, type Limiter } from "./limits";
 
 const MESSAGE_LIMIT = 65_536;
 
-export function entryRowsOf(facts: Facts, request: RequestRow, limit: Limiter): EntryRow[] {
-  return facts.entries.slice(facts.storedEntries).map((entry, index) => ({
-    timestamp: request.timestamp,
-    nonce: request.nonce,
+export function entryRowsOf(
+  facts: Facts,
+  request: Pick<RequestRow, "method" | "endpoint">,
+  limit: Limiter,
+): EntryRow[] {
+  return facts.entries.map((entry, index) => ({
+    timestamp: facts.timestamp,
+    nonce: facts.nonce,
     position: facts.storedEntries + index,
-    service: request.service,
-    environment: request.environment,
-    release: request.release,
+    service: facts.identity.service,
+    environment: facts.identity.environment,
+    release: facts.identity.release,
     method: request.method,
     endpoint: request.endpoint,
     kind: entry.kind,

@@ -1,7 +1,7 @@
 // From facts to rows. The rules are compiled once; no step changes its input, keeps state, does I/O or reads the clock.
 import type { Config } from "../../config/schema";
 import type { RequestRow, Rows } from "../../schema/tables";
-import { type Facts, headerOf } from "../runtime/facts";
+import { type Facts, headerOf, type Remains } from "../runtime/facts";
 import { requestId } from "../runtime/ids";
 import { fromWire, NO_TEXTS } from "../runtime/text";
 import { eventRowsOf, visitOfRule } from "./activity";
@@ -18,14 +18,19 @@ import { findLabel } from "./labels";
 import { LIMITS, Limiter } from "./limits";
 import { withoutAddressCopies } from "./redaction/address-copies";
 import { createRedactor } from "./redaction/redact";
+import { remainsKeeper } from "./remains";
 import { referrerHost, requestSite } from "./site";
 import { splitTarget } from "./target";
 import { findTraits } from "./traits";
 import { cookieKeeper, identifyVisitor } from "./visitor";
 import { visitRowsOf } from "./visits";
 
+export interface Mapped extends Rows {
+  remains?: Remains | undefined;
+}
+
 /** Gives undefined for a request that leaves nothing to store. */
-export type Mapper = (facts: Facts, history: History) => Rows | undefined;
+export type Mapper = (facts: Facts, history: History) => Mapped | undefined;
 
 export function createMapper(config: Config): Mapper {
   const redact = createRedactor(config);
@@ -33,6 +38,7 @@ export function createMapper(config: Config): Mapper {
   const resolveClient = clientResolver(config.trustProxy);
   const findCountry = countryFinder(config);
   const keepCookies = cookieKeeper(config);
+  const remainsOf = remainsKeeper(config);
   const tagDuration = durationTagger(config.durationTags);
 
   return (given, history) => {
@@ -42,6 +48,10 @@ export function createMapper(config: Config): Mapper {
     const visitor = identifyVisitor(config, facts, client.ip);
     const limit = new Limiter(facts.truncated);
     if (facts.only === "visits") return { visits: visitRowsOf(config, facts, facts.visits, visitor, limit) };
+    if (facts.only === "entries") {
+      const entries = entryRowsOf(facts, { method: facts.method, endpoint: facts.route }, limit);
+      return { entries, remains: remainsOf(given, facts, facts.route, client.ip) };
+    }
 
     const { identity, method, route, status, headers } = facts;
     const target = fromWire(facts.target);
@@ -124,17 +134,16 @@ export function createMapper(config: Config): Mapper {
       exception_type: limit.text("exception_type", facts.exceptionType, LIMITS.name),
       truncated: limit.truncated,
     };
-    if (facts.only === "entries")
-      return ignored ? undefined : { entries: entryRowsOf(facts, request, limit) };
 
     // An ignored request still has its tracked events and visits stored.
-    const rows: Rows = ignored
+    const rows: Mapped = ignored
       ? {}
       : { request, entries: entryRowsOf(facts, request, limit), payload: payloadRowOf(facts, request) };
     if (facts.events.length > 0) rows.events = eventRowsOf(facts, request, limit);
     const byRule = !ignored && label && visitOfRule(config, request, label);
     const visits = byRule ? [byRule, ...facts.visits] : facts.visits;
     if (visits.length > 0) rows.visits = visitRowsOf(config, facts, visits, visitor, limit);
+    if (facts.mayResume && !ignored) rows.remains = remainsOf(given, facts, request.endpoint, client.ip);
     return rows;
   };
 }

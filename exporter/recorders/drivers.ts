@@ -3,10 +3,10 @@ import type { Config } from "../../config/schema";
 import { watchModules } from "../runtime/module-hook";
 import type { DriverSpans } from "../tracing/driver-spans";
 import type { DriverSetup } from "../tracing/standard-instrumentation";
-import { bindCallbacks } from "../tracing/wrap-beside-otel";
 import { watchNodeHttp } from "./calls/drivers/node-http";
 import { watchUndici } from "./calls/drivers/undici";
 import { dispatchAsCaller, noteQueuedCalls } from "./calls/drivers/undici-pools";
+import { CALLBACK_BINDERS } from "./queries/drivers/callbacks";
 
 interface Driver {
   instrument(module: NodeJS.Module, setup: DriverSetup): void;
@@ -23,13 +23,8 @@ export function watchDrivers({ queries, cache, calls }: Config["recorders"], spa
 
   if (queries) {
     instrument("pg/lib/(?:native/)?client", () => require("./queries/drivers/pg"));
-    watch("pg-pool/index", ({ exports }) => bindCallbacks(exports.prototype, "connect"));
     instrument("mysql2/lib/connection", () => require("./queries/drivers/mysql2"));
-    watch("mysql2/lib/pool", ({ exports }) => bindCallbacks(exports.prototype, "getConnection", "query"));
     instrument("mongodb/lib/cmap/connection", () => require("./queries/drivers/mongodb"));
-    watch("mongodb/lib/cmap/connection_pool", ({ exports }) =>
-      bindCallbacks(exports.ConnectionPool.prototype, "checkOut"),
-    );
   }
   if (cache) {
     watch("ioredis/built/[Cc]ommand", (module) =>
@@ -46,4 +41,6 @@ export function watchDrivers({ queries, cache, calls }: Config["recorders"], spa
     watch("undici/lib/(?:dispatcher|node)/fixed-queue", noteQueuedCalls);
     watch("undici/lib/(?:dispatcher/)?dispatcher-base", dispatchAsCaller);
   }
+  // Last, so that these wrappers lie outside the instrumentations'.
+  for (const [file, bind] of Object.entries(CALLBACK_BINDERS)) watch(file, ({ exports }) => bind(exports));
 }

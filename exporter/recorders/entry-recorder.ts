@@ -1,5 +1,5 @@
 // Caps and sums the entries of one kind, for the built-in recorders and the app's own alike.
-import { type Entry, type Facts, markTruncated } from "../runtime/facts";
+import { addToTally, type Entry, type Facts, markTruncated } from "../runtime/facts";
 import { guard } from "../runtime/report";
 import { toText, toTextMap } from "../runtime/to-text";
 import { currentUnit } from "../runtime/unit-of-work";
@@ -38,7 +38,6 @@ function durationOf(entry: RecorderEntry): number {
 
 export class EntryRecorder {
   readonly #options: EntryOptions;
-  readonly #counts = new WeakMap<Facts, number>();
 
   constructor(options: EntryOptions) {
     this.#options = options;
@@ -52,14 +51,14 @@ export class EntryRecorder {
 
   /** Whether the next entry is kept on its own. */
   hasRoom(facts: Facts): boolean {
-    return (this.#counts.get(facts) ?? 0) < (this.#options.maxPerRequest ?? DEFAULT_MAX_PER_REQUEST);
+    return (facts.tallies?.get(this) ?? 0) < (this.#options.maxPerRequest ?? DEFAULT_MAX_PER_REQUEST);
   }
 
   /** Gives the entry that now stands for it: its own, or past the cap a sum. */
   add(facts: Facts, input: RecorderEntry, offsetMs: number): Entry {
     if (!this.hasRoom(facts)) return this.sum(facts, input, offsetMs);
     const entry = this.#entryOf(input, offsetMs);
-    this.#counts.set(facts, (this.#counts.get(facts) ?? 0) + 1);
+    addToTally(facts, this, 1);
     facts.entries.push(entry);
     return entry;
   }

@@ -18,16 +18,18 @@ export interface Hooks {
   onChildEnd?(unit: UnitOfWork, span: SpanData): void;
   /** The unit's span has ended; the last moment to add facts. */
   onEnd?(unit: UnitOfWork): void;
-  /** The request was mapped, and is not ignored. */
-  onRow?(unit: UnitOfWork, row: RequestRow): void;
+  /** The request was mapped, and is not ignored. The unit has given its facts away. */
+  onRow?(unit: UnitOfWork, row: RequestRow, facts: Facts): void;
+  /** Entries that came after their unit's row are about to be stored. */
+  onLateEntries?(facts: Facts): void;
 }
 
 export interface HooksSetup {
   config: Config;
   identity: Identity;
   tracing: Tracing;
-  /** Stores the entries that `add` makes for a unit that has ended, or for none. */
-  addLateEntries(unit: UnitOfWork | undefined, add: (facts: Facts) => void): void;
+  /** Stores the entries that `add` makes, which belong to no unit of work. */
+  addLoneEntries(add: (facts: Facts) => void): void;
 }
 
 /** Called once, when recording starts. It gives nothing for a recorder that is off. */

@@ -1,5 +1,5 @@
 import { context, createContextKey, ROOT_CONTEXT } from "@opentelemetry/api";
-import { runInUnit } from "./unit-of-work";
+import { clock } from "../../config/clock";
 
 /** What `suppressTracing` of @opentelemetry/core sets, without loading that package. */
 const UNTRACED = ROOT_CONTEXT.setValue(
@@ -18,5 +18,5 @@ export function onlyCallsKeepProcessAlive(): boolean {
 
 /** Runs our own traffic outside any request, and unseen by the app's OpenTelemetry SDK. */
 export function inBackground<Result>(work: () => Result): Result {
-  return runInUnit(undefined, () => context.with(UNTRACED, work));
+  return clock.outsideApp(() => context.with(UNTRACED, work));
 }

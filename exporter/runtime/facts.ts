@@ -47,6 +47,20 @@ export interface Visit {
   sequence: number;
 }
 
+/** What later entries need of a finished request. It is under a kilobyte, and refers to nothing of the app's. */
+export interface Remains {
+  timestamp: number;
+  nonce: string;
+  method: string;
+  endpoint: string;
+  /** The client's IP address, where copies of it must not be stored. */
+  hiddenIp: string;
+  storedEntries: number;
+  tallies: Facts["tallies"];
+  /** The request's secrets in one string. Undefined if they did not fit, and so are no longer known. */
+  secrets: string | undefined;
+}
+
 export class Facts {
   readonly identity: Identity;
   readonly source: RequestRow["source"];
@@ -57,6 +71,8 @@ export class Facts {
   only: "entries" | "visits" | undefined = undefined;
   /** How many of the entries were stored before. */
   storedEntries = 0;
+  /** Entries may follow, so the map also gives its `Remains`. */
+  mayResume = false;
   traceId = "";
   /** Undefined when it is not known. */
   durationMs: number | undefined = undefined;
@@ -102,6 +118,8 @@ export class Facts {
   payload: Payload | undefined = undefined;
   events: TrackedEvent[] = [];
   visits: Visit[] = [];
+  /** How much of its cap each recorder has used. */
+  tallies: Map<object, number> | undefined = undefined;
   /** The columns and entry kinds that were cut at a limit. */
   truncated: string[] = [];
 
@@ -120,4 +138,12 @@ export function headerOf({ headers }: Pick<Facts, "headers">, name: string): str
 
 export function markTruncated({ truncated }: Pick<Facts, "truncated">, what: string): void {
   if (!truncated.includes(what)) truncated.push(what);
+}
+
+/** Adds to what `owner` has used of its cap, and gives the total. */
+export function addToTally(facts: Facts, owner: object, amount: number): number {
+  facts.tallies ??= new Map();
+  const total = (facts.tallies.get(owner) ?? 0) + amount;
+  facts.tallies.set(owner, total);
+  return total;
 }

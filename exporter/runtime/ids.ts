@@ -1,18 +1,19 @@
-import { randomBytes } from "node:crypto";
+import { clock } from "../../config/clock";
 
-const NONCE_DIGITS = 16;
-let pool = "";
+const NONCE_BYTES = 8;
+let pool = Buffer.alloc(0);
 let used = 0;
 let latest = { timestamp: Number.NaN, hex: "" };
 
 /** 64 random bits as hex. */
 export function randomNonce(): string {
   if (used === pool.length) {
-    pool = randomBytes(4096).toString("hex");
+    pool = clock.randomBytes(4096);
     used = 0;
   }
-  used += NONCE_DIGITS;
-  return pool.slice(used - NONCE_DIGITS, used);
+  used += NONCE_BYTES;
+  // Not a slice of one long string, which a single id would keep alive.
+  return pool.toString("hex", used - NONCE_BYTES, used);
 }
 
 /** The id that the view `requests` shows. It is also a valid trace id, so a trace we start stores none. */

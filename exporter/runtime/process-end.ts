@@ -1,6 +1,7 @@
 // Tells us, synchronously, that the process is about to end, without changing when or how it does.
 import { constants } from "node:os";
 import { isMainThread } from "node:worker_threads";
+import { clock } from "../../config/clock";
 import { processWide } from "./process-wide";
 import { guard } from "./report";
 
@@ -10,7 +11,8 @@ interface EndWatcher {
   onEnd(): void;
 }
 
-const SIGNALS = ["SIGTERM", "SIGINT", "SIGHUP"] as const;
+/** nodemon restarts an app with SIGUSR2. */
+const SIGNALS = ["SIGTERM", "SIGINT", "SIGHUP", "SIGUSR2"] as const;
 type Signal = (typeof SIGNALS)[number];
 
 /** Shared, as two copies of this package would each keep putting their own listener first. */
@@ -36,7 +38,7 @@ function install(): void {
   if (!isMainThread) return;
   for (const signal of SIGNALS) listenFirst(signal);
   process.on("newListener", (event, listener) => {
-    if (isEndingSignal(event) && listener !== onSignal) process.nextTick(listenFirst, event);
+    if (isEndingSignal(event) && listener !== onSignal) clock.nextTick(listenFirst, event);
   });
 
   // signal-exit and NestJS end the app by sending it the signal again once their own listener is gone.
@@ -70,5 +72,5 @@ function onSignal(signal: NodeJS.Signals): void {
     process.removeListener(signal, onSignal);
     tell("onSignal");
   }
-  process.nextTick(listenFirst, signal);
+  clock.nextTick(listenFirst, signal);
 }

@@ -1,5 +1,6 @@
 // The one way our own errors leave the app's process: to `onError`, or to stderr at a bounded rate.
 import { writeSync } from "node:fs";
+import { clock } from "../../config/clock";
 import { describeError } from "../../config/errors";
 
 const REPEAT_AFTER_MS = 60_000;
@@ -43,8 +44,8 @@ export function guard<Result>(work: () => Result): Result | undefined {
 
 function print(error: unknown): void {
   try {
-    if (performance.now() - periodStart >= REPEAT_AFTER_MS) {
-      periodStart = performance.now();
+    if (clock.monotonic() - periodStart >= REPEAT_AFTER_MS) {
+      periodStart = clock.monotonic();
       printed.clear();
     }
     const line = describeError(error);

@@ -1,5 +1,4 @@
-import { setTimeout } from "node:timers";
-import { runInUnit } from "./unit-of-work";
+import { clock } from "../../config/clock";
 
 const GROUP_SIZE = 32;
 const LONGEST_WAIT_MS = 10;
@@ -18,16 +17,18 @@ export class WorkQueue<Item> {
   add(item: Item): void {
     const size = this.#items.push(item);
     if (size >= GROUP_SIZE) this.drain();
-    else if (size === 1) runInUnit(undefined, () => this.#wait());
+    else if (size === 1) clock.outsideApp(() => this.#wait());
   }
 
   drain(): void {
     const items = this.#items;
     this.#items = [];
-    for (const item of items) this.#work(item);
+    clock.outsideApp(() => {
+      for (const item of items) this.#work(item);
+    });
   }
 
   #wait(): void {
-    this.#timer = this.#timer?.refresh() ?? setTimeout(() => this.drain(), LONGEST_WAIT_MS).unref();
+    this.#timer = this.#timer?.refresh() ?? clock.setTimeout(() => this.drain(), LONGEST_WAIT_MS).unref();
   }
 }

@@ -1,5 +1,6 @@
 // Follows units of work from the start of their span to its end, whatever kind of work they are.
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { clock } from "../../config/clock";
 import type { Ingest } from "../ingest";
 import { BUILT_IN_RECORDERS } from "../recorders/built-in";
 import type { Hooks, HooksFactory } from "../recorders/hooks";
@@ -10,6 +11,7 @@ import type { UnitOfWork } from "../runtime/unit-of-work";
 import { isRequestSpan } from "../tracing/attributes";
 import { type SpanListener, Tracing } from "../tracing/provider";
 import type { SpanData } from "../tracing/span-data";
+import { resumeFinishedUnits } from "./late-entries";
 import { readResponse } from "./spans/server-facts";
 
 const propagation = (): typeof import("../tracing/propagation") => require("../tracing/propagation");
@@ -36,8 +38,11 @@ export class Recording implements SpanListener {
       config,
       identity,
       tracing: this.tracing,
-      addLateEntries: this.#addLateEntries.bind(this),
+      addLoneEntries: this.#addLoneEntries.bind(this),
     };
+    resumeFinishedUnits(ingest, (facts) => {
+      for (const { onLateEntries } of this.#hooks) if (onLateEntries) guard(() => onLateEntries(facts));
+    });
     const factories = [extraHooks, ...BUILT_IN_RECORDERS, ...TRACE_OUTPUT];
     this.#hooks = factories.flatMap((factory) => guard(() => factory(setup)) || []);
   }
@@ -65,18 +70,22 @@ export class Recording implements SpanListener {
   onUnitEnd(unit: UnitOfWork, span: SpanData): void {
     if (isRequestSpan(span)) readResponse(span, unit.facts);
     for (const { onEnd } of this.#hooks) if (onEnd) guard(() => onEnd(unit));
+    const { facts } = unit;
+    unit.takeFacts();
     unit.isFinished = true;
-    this.ingest.add(unit.facts, (row) => {
-      for (const { onRow } of this.#hooks) if (onRow) guard(() => onRow(unit, row));
+    unit.runningDrivers = 0;
+    facts.mayResume = true;
+    this.ingest.add(facts, ({ request, remains }) => {
+      if (request) for (const { onRow } of this.#hooks) if (onRow) guard(() => onRow(unit, request, facts));
+      unit.remains = remains;
+      unit.release();
     });
   }
 
-  #addLateEntries(unit: UnitOfWork | undefined, add: (facts: Facts) => void): void {
-    // The unit's own row comes first, from its facts as they were.
-    this.ingest.settle();
-    const facts = unit?.facts ?? new Facts(this.ingest.identity, "live", Date.now(), randomNonce());
-    const storedEntries = facts.entries.length;
+  #addLoneEntries(add: (facts: Facts) => void): void {
+    const facts = new Facts(this.ingest.identity, "live", clock.now(), randomNonce());
+    facts.only = "entries";
     add(facts);
-    if (facts.entries.length > storedEntries) this.ingest.add({ ...facts, only: "entries", storedEntries });
+    this.ingest.add(facts);
   }
 }

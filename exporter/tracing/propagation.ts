@@ -1,8 +1,9 @@
 // With `tracePropagation`, the app's outgoing calls name the request that they are made for.
 import { subscribe } from "node:diagnostics_channel";
-import { ClientRequest } from "node:http";
+import type { ClientRequest } from "node:http";
+import { realClientRequest } from "../../schema/engine/real-http";
 import { guard } from "../runtime/report";
-import { currentUnit } from "../runtime/unit-of-work";
+import { unfinishedUnit } from "../runtime/unit-of-work";
 import { wrapMethod } from "../runtime/wrap-method";
 import { appRegistry } from "./app-sdk";
 
@@ -14,7 +15,7 @@ interface UndiciRequest {
 
 /** None where the app has a propagator of its own. */
 function traceHeaders(): [name: string, value: string][] {
-  const ids = currentUnit()?.span.spanContext();
+  const ids = unfinishedUnit()?.span?.spanContext();
   if (!ids || appRegistry().propagation) return [];
   const headers: [string, string][] = [["traceparent", `00-${ids.traceId}-${ids.spanId}-01`]];
   const traceState = ids.traceState?.serialize();
@@ -34,7 +35,7 @@ function addToFetchCall(request: UndiciRequest): void {
 export function propagateTraces(): void {
   // The last moment at which headers can be set, however the request was made and `http` was imported.
   const writeHead = wrapMethod<ClientRequest>(
-    ClientRequest.prototype,
+    realClientRequest().prototype,
     "_implicitHeader",
     function (): unknown {
       guard(() => addToHttpCall(this));

@@ -1,26 +1,26 @@
 // Our own tracer provider, kept out of OpenTelemetry's globals so that the app is free to set up its own.
 import {
   type Context,
-  type HrTime,
   ROOT_CONTEXT,
   type Span,
   SpanKind,
   type SpanOptions,
   type TextMapGetter,
-  type TimeInput,
   type Tracer,
   trace,
 } from "@opentelemetry/api";
-import { addHrTimes, millisToHrTime, W3CTraceContextPropagator } from "@opentelemetry/core";
+import { W3CTraceContextPropagator } from "@opentelemetry/core";
 import { AlwaysOnSampler, BasicTracerProvider, type SpanProcessor } from "@opentelemetry/sdk-trace-base";
+import { clock } from "../../config/clock";
 import { randomNonce, requestId } from "../runtime/ids";
 import { guard } from "../runtime/report";
-import { currentUnit, type UnitOfWork } from "../runtime/unit-of-work";
+import { currentUnit, type UnitOfWork, unfinishedUnit } from "../runtime/unit-of-work";
 import { activeAppSpan, appSpanListener } from "./app-sdk";
 import { ChildTracer } from "./child-tracer";
 import { offerFallbackProvider } from "./fallback-provider";
 import { postponeRequireHook } from "./require-hook";
 import type { SpanData } from "./span-data";
+import { startTimedSpan } from "./span-times";
 
 export interface SpanListener {
   onChildStart(unit: UnitOfWork, span: SpanData, isDriver: boolean): void;
@@ -29,23 +29,18 @@ export interface SpanListener {
 }
 
 const OWNER = Symbol("reqhouse.owner");
-const STARTED_AT = Symbol("reqhouse.started-at");
+const ROLE = Symbol("reqhouse.role");
 
-type Owned = { [OWNER]?: UnitOfWork };
-type UnitSpan = Span & SpanData & { [STARTED_AT]: number };
+/** `isLate` marks a span that started after its unit's row was made. */
+type Owned = { [OWNER]?: UnitOfWork; [ROLE]?: { isDriver: boolean; isLate: boolean } };
 
 const w3c = new W3CTraceContextPropagator();
 const headerGetter: TextMapGetter = { keys: Object.keys, get: (headers, key) => headers[key] };
 
+/** A span that was running when the row was made has been counted, and belongs to no unit any more. */
 function ownerOf(span: object | undefined): UnitOfWork | undefined {
-  const unit = (span as Owned | undefined)?.[OWNER];
-  return unit?.isFinished ? undefined : unit;
-}
-
-/** Given a start time, the SDK would measure in whole milliseconds. */
-function endPrecisely(this: UnitSpan, time?: TimeInput): void {
-  const duration = millisToHrTime(performance.now() - this[STARTED_AT]);
-  Object.getPrototypeOf(this).end.call(this, time ?? addHrTimes(this.startTime as HrTime, duration));
+  const { [OWNER]: unit, [ROLE]: role }: Owned = span ?? {};
+  return unit && (!unit.isFinished || (role?.isLate && unit.takesEntries)) ? unit : undefined;
 }
 
 export class Tracing {
@@ -62,6 +57,7 @@ export class Tracing {
       onStart: () => undefined,
       onEnd(span) {
         const unit = ownerOf(span);
+        if (unit && (span as Owned)[ROLE]?.isDriver) unit.runningDrivers--;
         if (unit?.span === (span as object)) listener.onUnitEnd(unit, span);
         else if (unit) listener.onChildEnd(unit, span);
       },
@@ -89,21 +85,19 @@ export class Tracing {
     version?: string,
   ): (name: string, options: SpanOptions, headers?: object) => Span & SpanData {
     const tracer = this.#sdk.getTracer(scope, version);
-    return (name, { kind, attributes }, headers = {}) => {
-      const timestamp = Date.now();
+    return (name, options, headers = {}) => {
+      const timestamp = clock.now();
       const spanId = randomNonce();
       // A trace that starts here has the request's id, and so takes no space.
       this.#unitIds = { spanId, traceId: requestId(timestamp, spanId) };
       try {
-        const options = { kind, attributes, startTime: millisToHrTime(timestamp) };
-        const span = tracer.startSpan(
+        return startTimedSpan(
+          tracer,
           name,
           options,
           w3c.extract(ROOT_CONTEXT, headers, headerGetter),
-        ) as UnitSpan;
-        span[STARTED_AT] = performance.now();
-        span.end = endPrecisely;
-        return span;
+          timestamp,
+        );
       } finally {
         this.#unitIds = undefined;
       }
@@ -122,8 +116,13 @@ export class Tracing {
     const tracer = this.#sdk.getTracer(scope, version);
     return new ChildTracer((unit, name, options, named) => {
       const parent = named && ownerOf(named) === unit ? named : unit.span;
-      const span = tracer.startSpan(name, options, trace.setSpan(ROOT_CONTEXT, parent));
-      this.#join(span as Span & SpanData, undefined, isDriver);
+      const span = startTimedSpan(
+        tracer,
+        name,
+        options,
+        parent ? trace.setSpan(ROOT_CONTEXT, parent) : ROOT_CONTEXT,
+      );
+      this.#join(span, undefined, isDriver);
       return span;
     });
   }
@@ -133,12 +132,14 @@ export class Tracing {
     const unit = currentUnit() ?? ownerOf(parent);
     if (!unit) return;
     (span as Owned)[OWNER] = unit;
+    (span as Owned)[ROLE] = { isDriver, isLate: unit.isFinished };
+    if (isDriver) unit.runningDrivers++;
     this.#listener.onChildStart(unit, span, isDriver);
   }
 
   #noteAppSpan(span: SpanData, parent: Context): void {
     const isTraceStart = !span.parentSpanContext || span.parentSpanContext.isRemote;
-    const facts = span.kind === SpanKind.SERVER && isTraceStart ? currentUnit()?.facts : undefined;
+    const facts = span.kind === SpanKind.SERVER && isTraceStart ? unfinishedUnit()?.facts : undefined;
     // The app's server span may start after ours.
     if (facts) facts.traceId = span.spanContext().traceId;
     else this.#join(span, trace.getSpan(parent), false);

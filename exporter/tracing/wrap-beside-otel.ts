@@ -1,5 +1,3 @@
-// Wrapping a library's methods next to an app's own OpenTelemetry instrumentation of it.
-import { runInUnit, unitStorage } from "../runtime/unit-of-work";
 import { type Method as MethodOf, wrapMethod } from "../runtime/wrap-method";
 
 export type Method = MethodOf<unknown>;
@@ -27,22 +25,4 @@ export function wrapBesideOtel(target: object, name: string, wrapper: Marked): M
   return function (...args) {
     return inner.apply(this, args);
   };
-}
-
-/** A connection runs callbacks as the request that opened it, and a pool as the one that gave it back. */
-export function boundToCaller(callback: Method): Method {
-  const unit = unitStorage.getStore();
-  return function (...args) {
-    return runInUnit(unit, () => callback.apply(this, args));
-  };
-}
-
-/** Makes the methods run a callback, given as any argument, in the request that called them. */
-export function bindCallbacks(target: object, ...names: string[]): void {
-  for (const name of names) {
-    const original = wrapBesideOtel(target, name, function (...args) {
-      const bound = args.map((arg) => (typeof arg === "function" ? boundToCaller(arg as Method) : arg));
-      return original.apply(this, bound);
-    });
-  }
 }

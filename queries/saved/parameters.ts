@@ -1,4 +1,5 @@
 // Checks what a person or program gave for a saved query's parameters, and makes the values to bind.
+import { clock } from "../../config/clock";
 import { UsageError } from "../../config/errors";
 import { suggest } from "../../config/suggest";
 import { DURATION_HINT, parseDuration } from "../../config/units";
@@ -43,7 +44,7 @@ function isGiven(value: ParameterValue | undefined): value is ParameterValue {
 /** `since` counts back from the end, which is now unless `to` is given. */
 export function timeRange({ since, from, to }: QueryInput, zone: string): { from: number; to: number } {
   if (isGiven(since) && isGiven(from)) throw new UsageError('give either "since" or "from", not both');
-  const end = isGiven(to) ? toEpochMs("to", to, zone) : Date.now();
+  const end = isGiven(to) ? toEpochMs("to", to, zone) : clock.now();
   const length = parseDuration(String(since || DEFAULT_SINCE));
   if (length === undefined) throw wrong("since", DURATION_HINT, since);
   const start = isGiven(from) ? toEpochMs("from", from, zone) : end - length;

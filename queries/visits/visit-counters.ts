@@ -1,5 +1,5 @@
 // Reads and resets the visit counters. Nothing here touches the requests.
-import { setTimeout as sleep } from "node:timers/promises";
+import { clock } from "../../config/clock";
 import { holdingProcess } from "../../schema/engine/connection";
 import { INSERT_SETTINGS, type Store } from "../../schema/store/store";
 import { cachedAnswer, forgetAnswers } from "../../schema/visit-cache";
@@ -31,7 +31,7 @@ function page({ limit, offset }: { limit: number; offset: number }, bind: Bindin
 
 async function reset(store: Store, input: unknown): Promise<void> {
   const { type, id: ids } = checkInput(visitSchemas.reset, input);
-  const now = Date.now();
+  const now = clock.now();
   const resetAt = new Date(now).toISOString().replace("T", " ").slice(0, -1);
   const values = (ids ?? [""]).map((id) => ({ resource_type: type, resource_id: id, reset_at: resetAt }));
   try {
@@ -48,7 +48,7 @@ async function reset(store: Store, input: unknown): Promise<void> {
     forgetAnswers({ type, ids });
   }
   // The reset covers all of its millisecond, so the caller's next visit must fall in a later one.
-  if (Date.now() <= now) await sleep(2);
+  if (clock.now() <= now) await clock.sleep(2);
 }
 
 export function visitCounters(store: Store, cacheMs: number | undefined): VisitCounters {

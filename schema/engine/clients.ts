@@ -3,6 +3,7 @@ import { Agent as HttpsAgent } from "node:https";
 import type { Socket } from "node:net";
 import { type ClickHouseClient, ClickHouseLogLevel, createClient } from "@clickhouse/client";
 import type { ServerAddress } from "../../config/sections/store";
+import { withRealRequest } from "./real-http";
 
 const REQUEST_TIMEOUT_MS = 300_000;
 /** Below the 3 s after which older servers close an idle connection. */
@@ -22,7 +23,7 @@ function backgroundAgent(origin: string): HttpAgent {
 }
 
 export function createServerClient(address: ServerAddress): ClickHouseClient {
-  return createClient({
+  const options = {
     url: address.origin,
     username: address.username,
     password: address.password,
@@ -32,5 +33,6 @@ export function createServerClient(address: ServerAddress): ClickHouseClient {
     http_agent: backgroundAgent(address.origin),
     keep_alive: { enabled: true, idle_socket_ttl: 0 },
     log: { level: ClickHouseLogLevel.OFF },
-  });
+  };
+  return withRealRequest(() => createClient(options));
 }

@@ -1,4 +1,5 @@
 import type { ClickHouseClient } from "@clickhouse/client";
+import { clock } from "../../config/clock";
 import { describeError, errorCode, UsageError } from "../../config/errors";
 import type { Config } from "../../config/schema";
 import { DEFAULT_DATABASE, type ServerAddress } from "../../config/sections/store";
@@ -111,10 +112,10 @@ function serverAt(writerAddress: ServerAddress, readerAddress: ServerAddress): S
 
 /** Keeps the process alive until `work` settles. */
 export async function holdingProcess<Result>(work: Promise<Result>): Promise<Result> {
-  const hold = setInterval(() => undefined, 60_000);
+  const hold = clock.setInterval(() => undefined, 60_000);
   try {
     return await work;
   } finally {
-    clearInterval(hold);
+    clock.clearTimer(hold);
   }
 }

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { closeSync, openSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import type { Socket } from "node:net";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+import { clock } from "../../config/clock";
 import { ensureDataDir } from "../../config/data-dir";
 import { helperEnvironment } from "../../config/environment";
 import { errorCode } from "../../config/errors";
@@ -37,21 +37,21 @@ async function leaseRunningEngine(dir: string): Promise<EngineLease | undefined>
 
 export async function leaseEngine(settings: EngineSettings): Promise<EngineLease> {
   const { dir } = settings;
-  const deadline = performance.now() + START_TIMEOUT_MS;
+  const deadline = clock.monotonic() + START_TIMEOUT_MS;
   let started: { exitCode: number | undefined } | undefined;
   let failures = 0;
   try {
-    while (performance.now() < deadline && failures < START_ATTEMPTS) {
+    while (clock.monotonic() < deadline && failures < START_ATTEMPTS) {
       const lease = await leaseRunningEngine(dir);
       if (lease) return lease;
       if (started?.exitCode === EXIT_UNSUPPORTED) throw new EngineUnavailableError(lastLogLine(dir));
       if (started?.exitCode !== undefined) {
         // The engine before it may still be shutting down, and holding the directory.
-        await sleep(250 * 2 ** failures++, undefined, { ref: false });
+        await clock.sleep(250 * 2 ** failures++, undefined, { ref: false });
         endTurn(dir);
         started = undefined;
       } else if (!started && takeTurn(dir)) started = startSupervisor(settings);
-      await sleep(25, undefined, { ref: false });
+      await clock.sleep(25, undefined, { ref: false });
     }
   } finally {
     if (started) endTurn(dir);
@@ -79,8 +79,8 @@ function takeTurn(dir: string): boolean {
     return true;
   } catch (error) {
     if (errorCode(error) !== "EEXIST") throw error;
-    const takenAt = statSync(marker, { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
-    if (Math.abs(Date.now() - takenAt) > START_TURN_MS) endTurn(dir);
+    const takenAt = statSync(marker, { throwIfNoEntry: false })?.mtimeMs ?? clock.now();
+    if (Math.abs(clock.now() - takenAt) > START_TURN_MS) endTurn(dir);
     return false;
   }
 }

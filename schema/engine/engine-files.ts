@@ -1,7 +1,7 @@
 // What the embedded engine keeps in the data directory, shared by its supervisor and its users.
-import { randomBytes } from "node:crypto";
 import { linkSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { clock } from "../../config/clock";
 import { errorCode } from "../../config/errors";
 
 export interface EngineState {
@@ -22,7 +22,7 @@ export function enginePath(dir: string, name: string): string {
 }
 
 export function randomSecret(): string {
-  return randomBytes(24).toString("hex");
+  return clock.randomBytes(24).toString("hex");
 }
 
 export function readEngineState(dir: string): EngineState | undefined {

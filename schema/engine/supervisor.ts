@@ -112,4 +112,6 @@ async function supervise({ dir, memory, idleTimeout }: EngineSettings): Promise<
 }
 
 process.title = "reqhouse-engine";
+// nodemon sends it to the app and all its descendants, and the restarted app needs us again.
+process.on("SIGUSR2", () => undefined);
 void supervise(JSON.parse(String(process.env.REQHOUSE_ENGINE_SETTINGS)));

@@ -2,7 +2,7 @@
 // The lock is a query that never ends: a server runs one query per id, and cancels it when its client is gone.
 import { hash } from "node:crypto";
 import type { Readable } from "node:stream";
-import { setTimeout as sleep } from "node:timers/promises";
+import { clock } from "../../config/clock";
 import { errorCode } from "../../config/errors";
 import type { Store } from "./store";
 
@@ -37,7 +37,7 @@ async function acquire(store: Store): Promise<Readable> {
     } catch (error) {
       if (errorCode(error) !== ID_IS_RUNNING) throw error;
     }
-    await sleep(POLL_MS * (1 + Math.random()));
+    await clock.sleep(POLL_MS * (1 + clock.random()));
   }
 }
 
@@ -57,7 +57,7 @@ async function hasOrphanedInsert(store: Store): Promise<boolean> {
 export async function exclusively<Result>(store: Store, work: () => Promise<Result>): Promise<Result> {
   const lock = await acquire(store);
   try {
-    while (await hasOrphanedInsert(store)) await sleep(POLL_MS);
+    while (await hasOrphanedInsert(store)) await clock.sleep(POLL_MS);
     return await work();
   } finally {
     lock.destroy();

@@ -1,6 +1,7 @@
 // Rows are spooled with a plain digest of the visitor, because the database may be out of reach then.
 // On the way in, the digest is encrypted with the database's key, which gives a keyed hash that all writers share.
-import { createCipheriv, randomBytes } from "node:crypto";
+import { createCipheriv } from "node:crypto";
+import { clock } from "../../config/clock";
 import { DAY_MS } from "../../config/units";
 import type { NativeBlock } from "../encoding/native-block";
 import { VISITOR_KINDS, type VisitorKind } from "../tables";
@@ -26,10 +27,10 @@ async function readKey(store: Store, day: number): Promise<Buffer | undefined> {
 async function createKey(store: Store, day: number): Promise<Buffer> {
   const { writer } = await store.server();
   // Of the processes that race to make a key, the token lets one win. Only once a key has expired is a later token needed.
-  for (const attempt of ["first", Math.floor(Date.now() / DAY_MS), randomBytes(8).toString("hex")]) {
+  for (const attempt of ["first", Math.floor(clock.now() / DAY_MS), clock.randomBytes(8).toString("hex")]) {
     await writer.insert({
       table: "visitor_keys",
-      values: [{ day, key: randomBytes(BLOCK).toString("hex") }],
+      values: [{ day, key: clock.randomBytes(BLOCK).toString("hex") }],
       format: "JSONEachRow",
       clickhouse_settings: {
         ...INSERT_SETTINGS,

@@ -1,10 +1,11 @@
 // A sealed batch, as it lies on disk and in Redis. Later versions must read it: docs/reliability.md describes it.
-import { randomBytes } from "node:crypto";
 import { crc32 } from "node:zlib";
+import { clock } from "../../../config/clock";
 import type { Identity } from "../../../config/identity";
 import { ByteWriter } from "../../../schema/encoding/byte-writer";
 import type { Chunk } from "../../../schema/encoding/chunk";
 import { requestRows } from "../../../schema/tables";
+import { randomNonce } from "../../runtime/ids";
 
 export type Origin = Pick<Identity, "service" | "environment">;
 
@@ -59,9 +60,7 @@ export function sealBatch({ service, environment }: Origin, chunks: Chunk[]): Ba
   const tables = chunks.map(({ table, columns }) => ({ table, columns }));
   const manifest = Buffer.from(JSON.stringify({ service, environment, tables } satisfies Manifest));
   const size = chunks.reduce((sum, chunk) => sum + framedSize(chunk), 2 * (manifest.length + FRAME.body));
-  // Ids are kept through an outage, and one from `randomNonce` would keep that function's whole pool alive.
-  const id = randomBytes(8).toString("hex");
-  const label = { sealedAt: Date.now(), id, requests: countRequests(chunks), size };
+  const label = { sealedAt: clock.now(), id: randomNonce(), requests: countRequests(chunks), size };
   const out = new ByteWriter(size);
   const checksum = checksummer({ label, bytes: out.buffer });
   const writeFrame = (kind: number, source: Buffer, start: number, end: number): void => {

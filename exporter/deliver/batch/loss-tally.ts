@@ -1,3 +1,4 @@
+import { clock } from "../../../config/clock";
 import { type LossRow, lossRows } from "../../../schema/tables";
 import { randomNonce } from "../../runtime/ids";
 import type { Spool } from "../spool/spool";
@@ -10,7 +11,7 @@ export type Loss = Omit<LossRow, "nonce">;
 const TIMED_ROWS = 1000;
 
 export function lossOf({ service, environment }: Origin, reason: string, requests: number): Loss {
-  return { timestamp: Date.now(), service, environment, reason, method: "", endpoint: "", requests };
+  return { timestamp: clock.now(), service, environment, reason, method: "", endpoint: "", requests };
 }
 
 /**

@@ -1,3 +1,4 @@
+import { clock } from "../../../config/clock";
 import { type Quota, quotaFinder } from "../../../config/quota-rules";
 import type { Config } from "../../../config/schema";
 import type { RequestRow } from "../../../schema/tables";
@@ -28,7 +29,7 @@ export function allowanceFinder(quotas: Config["quotas"]): (request: RequestRow)
   return ({ service, environment, method, endpoint, timestamp }) => {
     const quota = quotaOf(method, endpoint);
     if (!isRateQuota(quota)) return undefined;
-    const now = Date.now();
+    const now = clock.now();
     if (now >= sweepAt) {
       sweepAt = now + LATE_MS;
       for (const [key, { forgetAt }] of allowances) if (forgetAt < now) allowances.delete(key);

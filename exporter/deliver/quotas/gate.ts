@@ -1,4 +1,5 @@
 // "At most N requests per period": decides which requests are stored.
+import { clock } from "../../../config/clock";
 import { describeError } from "../../../config/errors";
 import type { Config } from "../../../config/schema";
 import { withDeadline } from "../../../schema/store/deadline";
@@ -39,14 +40,16 @@ export class QuotaGate {
     this.#prefix = `${redis.prefix}:quota:`;
     this.#redis = redisUrl ? new RedisLink(redisUrl) : undefined;
     // Connecting may take longer than a request is held, so it is not left to the first one.
-    inBackground(() => setImmediate(() => this.#redis?.call((link) => link.ping()).catch(() => undefined)));
+    inBackground(() =>
+      clock.setImmediate(() => this.#redis?.call((link) => link.ping()).catch(() => undefined)),
+    );
   }
 
   /** Calls `decide` once: at once, or when Redis has answered. */
   pass(request: RequestRow, decide: Decide): void {
     const allowance = this.#allowanceOf(request);
     if (!allowance) decide(true);
-    else if (this.#redis && allowance.used < allowance.limit && performance.now() >= this.#askAgainAt) {
+    else if (this.#redis && allowance.used < allowance.limit && clock.monotonic() >= this.#askAgainAt) {
       const held = this.#gathering ?? this.#gather(this.#redis);
       if (!held.get(allowance)?.push(decide)) held.set(allowance, [decide]);
     } else decide(takeAlone(allowance));
@@ -70,12 +73,12 @@ export class QuotaGate {
   #gather(redis: RedisLink): Held {
     const held: Held = new Map();
     const question = async (): Promise<void> => {
-      await new Promise(setImmediate);
+      await new Promise((resolve) => clock.setImmediate(resolve));
       this.#gathering = undefined;
       try {
         await this.#ask(redis, held);
       } catch (error) {
-        this.#askAgainAt = performance.now() + REDIS_PAUSE_MS;
+        this.#askAgainAt = clock.monotonic() + REDIS_PAUSE_MS;
         decideAlone(held);
         report(new Error(`${describeError(error)} (each process counts its quotas alone)`));
       }
@@ -92,7 +95,7 @@ export class QuotaGate {
     const args = [...held].flatMap(([{ untold, forgetAt }, { length }]) => [
       untold,
       length,
-      forgetAt + CLOCK_SKEW_MS - Date.now(),
+      forgetAt + CLOCK_SKEW_MS - clock.now(),
     ]);
     for (const allowance of held.keys()) allowance.untold = 0;
     try {

@@ -1,4 +1,5 @@
 import type { Redis } from "ioredis";
+import { clock } from "../../../config/clock";
 import { describeError } from "../../../config/errors";
 import { withDeadline } from "../../../schema/store/deadline";
 import { backoffMs } from "../../runtime/backoff";
@@ -42,7 +43,7 @@ export class RedisLink {
   /** After a failed try, the same failure is given at once until the pause is over. */
   #connected(): Promise<Redis> {
     const hasEnded = this.#client?.status === "end" || this.#client?.stream?.destroyed;
-    if (!this.#ready || (hasEnded && performance.now() >= this.#retryAt)) this.#ready = this.#connect();
+    if (!this.#ready || (hasEnded && clock.monotonic() >= this.#retryAt)) this.#ready = this.#connect();
     return this.#ready;
   }
 
@@ -55,6 +56,8 @@ export class RedisLink {
       enableReadyCheck: false,
       enableOfflineQueue: false,
       retryStrategy: null,
+      // Its timer would be one of the app's, where that fakes them. Ours is below.
+      connectTimeout: 0,
       disconnectTimeout: 0,
     });
     this.#client = client;
@@ -67,7 +70,7 @@ export class RedisLink {
       this.#failures = 0;
       return client;
     } catch (error) {
-      this.#retryAt = performance.now() + backoffMs(++this.#failures);
+      this.#retryAt = clock.monotonic() + backoffMs(++this.#failures);
       this.close();
       throw error;
     }

@@ -1,3 +1,4 @@
+import { clock } from "../../../config/clock";
 import { backoffMs } from "../../runtime/backoff";
 
 /** Runs rounds of one kind of work one at a time, and backs off while they fail. */
@@ -18,7 +19,7 @@ export class RetryLoop {
 
   /** No round falls due within that time from now. */
   pause(ms: number): void {
-    this.#dueAt = Math.max(this.#dueAt, performance.now() + ms);
+    this.#dueAt = Math.max(this.#dueAt, clock.monotonic() + ms);
   }
 
   /** Ends a pause, unless it is for a failure. */
@@ -27,7 +28,7 @@ export class RetryLoop {
   }
 
   runIfDue(round: () => Promise<unknown>): void {
-    if (!this.isRunning && performance.now() >= this.#dueAt) this.run(round).catch(() => undefined);
+    if (!this.isRunning && clock.monotonic() >= this.#dueAt) this.run(round).catch(() => undefined);
   }
 
   /** Runs it after the rounds before it, due or not. */

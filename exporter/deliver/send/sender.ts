@@ -1,4 +1,5 @@
 // Moves shipments on: from this process's spool to Redis while that takes them, and from either to ClickHouse.
+import { clock } from "../../../config/clock";
 import { describeError, errorCode } from "../../../config/errors";
 import { EngineUnavailableError } from "../../../schema/engine/chdb";
 import { keepNewest } from "../../../schema/store/keep-newest";
@@ -98,7 +99,7 @@ export class Sender {
     }
     if (!this.#usesStore) return;
     this.#sending.runIfDue(async () => {
-      if (performance.now() >= this.#retentionDueAt) await this.#prepare();
+      if (clock.monotonic() >= this.#retentionDueAt) await this.#prepare();
       if (this.#delivers && (!redis || this.#redisRefuses)) await this.#send(this.#paced(this.#sending));
       this.#trimming.runIfDue(() => this.#trim());
     });
@@ -134,7 +135,7 @@ export class Sender {
   /** Retention comes before the rows, but a store that takes rows and refuses the setting still gets them. */
   async #prepare(): Promise<void> {
     await this.#timed.open();
-    if (performance.now() < this.#retentionDueAt) return;
+    if (clock.monotonic() < this.#retentionDueAt) return;
     const { service } = this.#duties;
     try {
       if (service !== undefined)
@@ -142,7 +143,7 @@ export class Sender {
       this.#retentionDueAt = Number.POSITIVE_INFINITY;
     } catch (error) {
       await this.#timed.select("SELECT 1");
-      this.#retentionDueAt = performance.now() + RETENTION_RETRY_MS;
+      this.#retentionDueAt = clock.monotonic() + RETENTION_RETRY_MS;
       report(new Error(`cannot apply the retention: ${describeError(error)}`, { cause: error }));
     }
   }
@@ -200,11 +201,11 @@ export class Sender {
   /** It reads all of a service's rows, so on a large table it runs less often. */
   async #trim(): Promise<void> {
     const { service } = this.#duties;
-    const startedAt = performance.now();
+    const startedAt = clock.monotonic();
     try {
       if (service !== undefined) await keepNewest(this.#store, service, this.#config.quotas);
     } finally {
-      this.#trimming.pause(Math.max(KEEP_NEWEST_INTERVAL_MS, 20 * (performance.now() - startedAt)));
+      this.#trimming.pause(Math.max(KEEP_NEWEST_INTERVAL_MS, 20 * (clock.monotonic() - startedAt)));
     }
   }
 

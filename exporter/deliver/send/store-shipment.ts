@@ -1,5 +1,6 @@
 // Puts one shipment into ClickHouse so that it counts once, however often and by whomever it is tried.
 import { hash } from "node:crypto";
+import { clock } from "../../../config/clock";
 import { chunksOf, groupByTable, keyOfRow } from "../../../schema/encoding/encoded-rows";
 import { notIn } from "../../../schema/store/replay";
 import type { TimedStore } from "../../../schema/store/timed-store";
@@ -46,7 +47,7 @@ export async function storeShipment(
     }
   }
 
-  const deliveredAt = Date.now();
+  const deliveredAt = clock.now();
   for (const { batch, chunks, isDamaged, ...origin } of opened) {
     const { sealedAt, id, size } = batch.label;
     const key = { timestamp: sealedAt, nonce: id };

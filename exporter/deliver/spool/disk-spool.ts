@@ -1,5 +1,6 @@
 import { readFileSync, rmSync, utimesSync } from "node:fs";
 import { readFile, rm } from "node:fs/promises";
+import { clock } from "../../../config/clock";
 import { errorCode } from "../../../config/errors";
 import { SpareMemory } from "../../../schema/encoding/spare-memory";
 import type { Batch, BatchLabel } from "../batch/batch-format";
@@ -75,7 +76,7 @@ export class DiskSpool {
     const item = waiting ?? this.#pack(items.filter(({ stage }) => stage === "batch"));
     if (!item) return undefined;
     this.#lastTaken = item.id;
-    unlessGone(() => utimesSync(item.path, new Date(), new Date()));
+    unlessGone(() => utimesSync(item.path, clock.now() / 1000, clock.now() / 1000));
     const members = listItems(item.path);
     return this.#load(
       item,

@@ -11,6 +11,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join, parse } from "node:path";
+import { clock } from "../../../config/clock";
 import { ensureDataDir } from "../../../config/data-dir";
 import { errorCode } from "../../../config/errors";
 import { randomNonce } from "../../runtime/ids";
@@ -75,7 +76,7 @@ export function diskUse(labels: BatchLabel[]): number {
 
 /** How long ago the item was last touched. A clock that was set back must not protect it for ever. */
 export function idleMs({ path }: SpoolItem): number {
-  return Math.abs(Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now()));
+  return Math.abs(clock.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? clock.now()));
 }
 
 export function writeBatch(dir: string, { label, bytes }: Batch): void {
@@ -126,6 +127,6 @@ export async function discard(
 }
 
 function summary(batches: BatchLabel[]): BatchLabel {
-  const sealedAt = batches[0]?.sealedAt ?? Date.now();
+  const sealedAt = batches[0]?.sealedAt ?? clock.now();
   return { sealedAt, id: randomNonce(), requests: total(batches, "requests"), size: diskUse(batches) };
 }

@@ -1,7 +1,7 @@
 import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+import { clock } from "../../../config/clock";
 import { describeError, errorCode } from "../../../config/errors";
 import type { Config } from "../../../config/schema";
 import { report } from "../../runtime/report";
@@ -72,7 +72,7 @@ export class Spool {
     while (this.sealTimes().some((sealedAt) => sealedAt <= until)) {
       const shipment = await this.#take(until, true);
       if (shipment) yield shipment;
-      else await sleep(PACKING_WAIT_MS, undefined, { ref: false });
+      else await clock.sleep(PACKING_WAIT_MS, undefined, { ref: false });
     }
   }
 

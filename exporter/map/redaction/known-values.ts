@@ -1,10 +1,13 @@
 // Finds values that are known to be secret, wherever they stand and however they are escaped.
-import { CUT_MARK, fromWire } from "../../runtime/text";
+import { CUT_MARK, fromWire, percentDecode } from "../../runtime/text";
 import { findInLayers, layersOf } from "./escapes";
 import type { Range } from "./ranges";
 
 /** So much of a value's start gives it away. Searching for no more than this keeps the time linear. */
 const HEAD_LENGTH = 32;
+/** Stands for the rest of a token. */
+const MORE_OF_TOKEN = "\x7f";
+const TOKEN_CHARACTER = /[\w.~+/=%:-]/;
 const SHORTEST_STUMP = 3;
 const UNFINISHED_ESCAPE = /(?:%[\da-f]?|\\+(?:[ux][\da-f]{0,3})?)$/i;
 
@@ -28,11 +31,12 @@ function spellingsOf(value: string): string[] {
     .map(levelSpaces);
 }
 
-function addOccurrences(ranges: Range[], text: string, spelling: string): void {
+function addOccurrences(ranges: Range[], text: string, unlevelled: string, spelling: string): void {
   const head = spelling.slice(0, HEAD_LENGTH);
   for (let start = text.indexOf(head); start >= 0; ) {
     let end = start + head.length;
     while (end - start < spelling.length && text[end] === spelling[end - start]) end++;
+    if (spelling[end - start] === MORE_OF_TOKEN) while (TOKEN_CHARACTER.test(unlevelled.charAt(end))) end++;
     ranges.push({ start, end });
     start = text.indexOf(head, end);
   }
@@ -50,6 +54,12 @@ function addStump(ranges: Range[], text: string, spelling: string): void {
   }
 }
 
+/** A long token's start, by which `valueFinder` still finds all of it. Any other value stays whole. */
+export function shortened(value: string): string {
+  const isLongToken = value.length > 2 * HEAD_LENGTH && /^[\w.~+/=%:-]+$/.test(value);
+  return isLongToken ? percentDecode(value).slice(0, HEAD_LENGTH) + MORE_OF_TOKEN : value;
+}
+
 export function valueFinder(values: Iterable<string>): ValueFinder {
   const spellings = new Set<string>();
   let shortest = HEAD_LENGTH;
@@ -60,7 +70,7 @@ export function valueFinder(values: Iterable<string>): ValueFinder {
     return findInLayers(text, (layer, ranges) => {
       const levelled = levelSpaces(layer);
       for (const spelling of spellings) {
-        addOccurrences(ranges, levelled, spelling);
+        addOccurrences(ranges, levelled, layer, spelling);
         if (isCut) addStump(ranges, levelled, spelling);
       }
       return ranges;

@@ -52,12 +52,13 @@ export function createRedactor(config: Config): Redactor {
     const asked = facts.secrets;
     if (!hasNamedValues && !asked?.size && found.values.size === 0) return facts;
 
-    const findValues = valueFinder([...(asked ?? []), ...found.values]);
+    const secrets = new Set([...(asked ?? []), ...found.values]);
+    const findValues = valueFinder(secrets);
     const redacted = rewriteTexts(facts, (text, place) => {
       const ranges = findValues(text, place.isCut);
       return maskRanges(text, hasNamedValues ? findByName(text, place).concat(ranges) : ranges);
     });
-    return asked?.size ? withoutInHeaders(redacted, asked) : redacted;
+    return { ...(asked?.size ? withoutInHeaders(redacted, asked) : redacted), secrets };
   };
 }
 

@@ -113,7 +113,7 @@ const FACTS: Rules<Facts> = {
   // The protocol's words, which reports group by.
   ...{ traceId: SAFE, method: SAFE, scheme: SAFE, httpVersion: SAFE, responseType: SAFE },
   // Never stored as they are.
-  ...{ secrets: SAFE, visitorToken: SAFE },
+  ...{ secrets: SAFE, tallies: SAFE, visitorToken: SAFE },
   // A client must not be able to blank who it is, by sending its IP address or user agent as a token too.
   peerAddress: SAFE,
   headers(headers, rewrite, facts) {

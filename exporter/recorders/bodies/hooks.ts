@@ -93,7 +93,10 @@ export function bodyHooks(options: BodyOptions): Hooks {
     },
     onEnd(unit) {
       const samples = unit.peek(newSamples);
-      if (samples && isWanted(unit.facts)) unit.facts.payload = payloadOf(unit, samples, maxSize);
+      if (!samples) return;
+      if (isWanted(unit.facts)) unit.facts.payload = payloadOf(unit, samples, maxSize);
+      // The taps stay on the request and the response, which the app may keep.
+      samples.received = samples.sent = new BodySample(0);
     },
   };
 }

@@ -4,13 +4,11 @@ import { markTruncated } from "../../runtime/facts";
 import { guard } from "../../runtime/report";
 import { emptyTextMap } from "../../runtime/text";
 import { readProperty, toText } from "../../runtime/to-text";
-import { currentUnit, unitStorage } from "../../runtime/unit-of-work";
-
-const MAX_LATE_SECRETS = 200;
+import { unfinishedUnit, unitStorage } from "../../runtime/unit-of-work";
 
 /** Tags the current request. A later value replaces an earlier one; `null` or `undefined` removes the tag. */
 export function tag(tags: Record<string, unknown>): void {
-  const facts = currentUnit()?.facts;
+  const facts = unfinishedUnit()?.facts;
   if (!facts || typeof tags !== "object" || tags === null) return;
   guard(() => {
     facts.tags ??= emptyTextMap();
@@ -26,15 +24,15 @@ export function tag(tags: Record<string, unknown>): void {
 
 /** Names the user of the current request. */
 export function identify(userId: string | number | bigint | { toString(): string } | null | undefined): void {
-  const facts = currentUnit()?.facts;
+  const facts = unfinishedUnit()?.facts;
   if (facts) facts.userId = guard(() => valueText(userId ?? "")) ?? "";
 }
 
 /** Removes a value, or each value of an array or object, from all that is stored about the current request. */
 export function redact(value: unknown): void {
   const unit = unitStorage.getStore();
-  // After the response an exception may still be stored, but a timer can also keep the request around for good.
-  if (!unit || (unit.isFinished && (unit.facts.secrets?.size ?? 0) >= MAX_LATE_SECRETS)) return;
+  // After the response an exception may still be stored.
+  if (!unit) return;
   guard(() => {
     unit.facts.secrets ??= new Set();
     addSecrets(unit.facts.secrets, value, new Set());

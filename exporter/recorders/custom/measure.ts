@@ -15,7 +15,7 @@ export function measure<Result>(name: string, work: () => Result): Result {
   const offsetMs = unit.elapsedMs();
   const record = (flags: string[]): void => {
     const durationMs = unit.elapsedMs() - offsetMs;
-    if (!unit.isFinished) guard(() => entries.add(unit.facts, { name, durationMs, flags }, offsetMs));
+    if (unit.takesEntries) guard(() => entries.add(unit.facts, { name, durationMs, flags }, offsetMs));
   };
   const succeed = <Value>(value: Value): Value => {
     record([]);

@@ -8,19 +8,17 @@ import { appCatchesUncaught, watchUncaught } from "./uncaught";
 /** An uncaught error that the app has a listener for. That listener may yet end the process. */
 const survived = (): { last?: Occurrence } => ({});
 
-export function exceptionHooks(options: ExceptionOptions, { addLateEntries }: HooksSetup): Hooks {
+export function exceptionHooks(options: ExceptionOptions, { addLoneEntries }: HooksSetup): Hooks {
   const recorder = new ExceptionRecorder(options);
 
-  const addLate = (unit: UnitOfWork | undefined, occurrence: Occurrence): void =>
-    addLateEntries(unit, (facts) => recorder.add(facts, occurrence));
-
   liveExceptions.recorder = recorder;
-  UnitOfWork.onLateThrow = (unit, thrown) => guard(() => addLate(unit, { ...thrown, fate: "unhandled" }));
+  UnitOfWork.onLateThrow = (unit, thrown) =>
+    guard(() => recorder.add(unit.facts, { ...thrown, fate: "unhandled" }));
 
   watchUncaught((error, unit) => {
     const fate = appCatchesUncaught() ? "unhandled" : "crash";
     const occurrence: Occurrence = { error, offsetMs: unit?.elapsedMs() ?? 0, fate };
-    if (!unit || unit.isFinished) addLate(unit, occurrence);
+    if (!unit) addLoneEntries((facts) => recorder.add(facts, occurrence));
     else {
       recorder.add(unit.facts, occurrence);
       if (fate !== "crash" && error instanceof Object) unit.slot(survived).last = occurrence;

@@ -2,7 +2,7 @@ import { StringDecoder } from "node:string_decoder";
 import { stripVTControlCharacters } from "node:util";
 import type { Config } from "../../../config/schema";
 import { LOG_LEVELS } from "../../../config/sections/diagnostics";
-import { markTruncated } from "../../runtime/facts";
+import { addToTally, markTruncated } from "../../runtime/facts";
 import { guard } from "../../runtime/report";
 import { CUT_MARK } from "../../runtime/text";
 import type { UnitOfWork } from "../../runtime/unit-of-work";
@@ -17,7 +17,7 @@ import { hookWinston, waitingLines } from "./winston";
 const MAX_LINES = 5000;
 const MARK_BYTES = Buffer.byteLength(CUT_MARK);
 
-const usage = (): { bytes: number } => ({ bytes: 0 });
+const BYTES_KEPT = {};
 
 function withoutDecoration(text: string): string {
   const plain = text.includes("\x1b") ? stripVTControlCharacters(text) : text;
@@ -36,28 +36,28 @@ export function logHooks({ level, maxSize, keep }: Exclude<Config["recorders"]["
 
   const add = (unit: UnitOfWork, { logger, level: name, text, offsetMs }: Line): void => {
     const { facts } = unit;
-    const used = unit.slot(usage);
-    const room = maxSize - used.bytes;
+    const room = maxSize - addToTally(facts, BYTES_KEPT, 0);
     if (text === undefined || room <= MARK_BYTES) {
       entries.sum(facts, { name }, offsetMs);
       return;
     }
     let message = withoutDecoration(text);
-    used.bytes += Buffer.byteLength(message);
-    if (used.bytes > maxSize) {
+    if (addToTally(facts, BYTES_KEPT, Buffer.byteLength(message)) > maxSize) {
       message = cutToBytes(message, room);
       markTruncated(facts, "log");
     }
     entries.add(facts, { name, message, data: { logger } }, offsetMs);
   };
   const sink: LineSink = (unit, line) => {
-    if (!unit.isFinished && levels.has(line.level)) guard(() => add(unit, line));
+    if (unit.takesEntries && levels.has(line.level)) guard(() => add(unit, line));
   };
 
   for (const hook of [hookConsole, hookPino, hookWinston]) guard(() => hook(sink));
   return {
     onEnd(unit) {
-      for (const line of unit.peek(waitingLines) ?? []) sink(unit, line);
+      const waiting = unit.peek(waitingLines);
+      for (const line of waiting ?? []) sink(unit, line);
+      waiting?.clear();
     },
   };
 }

@@ -69,8 +69,9 @@ function hookLogger(prototype: object, sink: LineSink): void {
   });
   const transform = wrapMethod(prototype, "_transform", function (...args): unknown {
     const outer = formatting;
-    formatting = written.get(args[0] as object)?.shift();
-    formatting?.unit.slot(waitingLines).delete(formatting.line);
+    const turn = written.get(args[0] as object)?.shift();
+    // A line that still waited when its request ended has been counted.
+    formatting = turn?.unit.peek(waitingLines)?.delete(turn.line) ? turn : undefined;
     try {
       return transform.apply(this, args);
     } finally {

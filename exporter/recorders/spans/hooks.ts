@@ -1,4 +1,5 @@
 // Puts spans on their unit's timeline as they end, so that a request that lasts for days holds none of them.
+import { clock } from "../../../config/clock";
 import type { UnitOfWork } from "../../runtime/unit-of-work";
 import { DriverSpans } from "../../tracing/driver-spans";
 import { type SpanData, toMilliseconds } from "../../tracing/span-data";
@@ -25,7 +26,7 @@ const newTimeline = (): { running: Map<SpanData, Start>; twins: Twins } => ({
 function offsetOfAppSpan(unit: UnitOfWork, span: SpanData): number {
   const durationMs = toMilliseconds(span.duration);
   // A span's start is rounded down to the millisecond.
-  const endedAgoMs = Math.max(0, Date.now() - toMilliseconds(span.startTime) - durationMs - 1);
+  const endedAgoMs = Math.max(0, clock.now() - toMilliseconds(span.startTime) - durationMs - 1);
   const endMs = unit.elapsedMs();
   return Math.max(0, endMs - durationMs - (endedAgoMs < endMs ? endedAgoMs : 0));
 }
@@ -63,5 +64,6 @@ export function spanHooks({ config, tracing }: HooksSetup): Hooks {
         add(unit, reader.read(span, unit.elapsedMs() - start.offsetMs), start);
       reader.finish(unit.facts);
     },
+    onLateEntries: (facts) => reader.finish(facts),
   };
 }

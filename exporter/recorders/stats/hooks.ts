@@ -61,7 +61,7 @@ export function statsHooks(options: Exclude<Config["stats"], false>): Hooks {
       heap.growth = heap.stop?.();
     },
     onRow(unit, row) {
-      const { growth } = unit.slot(measurement);
+      const growth = unit.peek(measurement)?.growth;
       if (!growth) return;
       const request = statsOf(row, growth);
       const { method, endpoint, format } = request;

@@ -1,13 +1,13 @@
 import { markTruncated } from "../../runtime/facts";
 import { guard } from "../../runtime/report";
 import { toText, toTextMap } from "../../runtime/to-text";
-import { currentUnit } from "../../runtime/unit-of-work";
+import { unfinishedUnit } from "../../runtime/unit-of-work";
 
 const MAX_EVENTS_PER_REQUEST = 1000;
 
 /** Records a named event of the current request, even on an ignored path. It never throws. */
 export function track(name: string, props?: Record<string, unknown>): void {
-  const facts = currentUnit()?.facts;
+  const facts = unfinishedUnit()?.facts;
   if (!facts) return;
   guard(() => {
     if (typeof name !== "string" || name === "")

@@ -1,5 +1,6 @@
 // Adds a cookie at the last moment, when the app's own headers are final, however it has set them.
 import type { ServerResponse } from "node:http";
+import { clock } from "../../../config/clock";
 import { guard } from "../../runtime/report";
 import { wrapMethod } from "../../runtime/wrap-method";
 
@@ -38,7 +39,7 @@ function isPubliclyCacheable(response: ServerResponse, given: Header[]): boolean
     if (FOR_CDNS.test(name) && ALLOWS_SHARING.test(value) && !FORBIDS_SHARING.test(value)) return true;
   const control = headers.get("cache-control") ?? "";
   if (FORBIDS_SHARING.test(control)) return false;
-  return ALLOWS_SHARING.test(control) || Date.parse(headers.get("expires") ?? "") > Date.now();
+  return ALLOWS_SHARING.test(control) || Date.parse(headers.get("expires") ?? "") > clock.now();
 }
 
 /** Under the name as the app spelt it, which HTTP/2 does not keep. */

@@ -1,6 +1,7 @@
 // The first-party cookie that tells visitors apart: set on responses, or only by the pixel route.
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { parseCookie, stringifySetCookie } from "cookie";
+import { clock } from "../../../config/clock";
 import type { Config } from "../../../config/schema";
 import type { TokenCookie } from "../../../config/sections/visitors";
 import { clientResolver } from "../../map/client-address";
@@ -56,7 +57,7 @@ export function tokenCookieHooks(config: Config, cookie: TokenCookie): Hooks {
     if ((method !== "GET" && method !== "HEAD") || splitTarget(url).path !== pixel) return false;
     const scheme = "encrypted" in socket ? "https" : "http";
     const caller = { headers, scheme, peerAddress: socket.remoteAddress ?? "", localPort: 0 };
-    const { makeCookie } = recognise(caller, Date.now());
+    const { makeCookie } = recognise(caller, clock.now());
     response.writeHead(200, {
       "content-type": "image/gif",
       "content-length": PIXEL.length,

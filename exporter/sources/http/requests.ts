@@ -1,28 +1,47 @@
 // Gives each request of the app's servers a server span, and ends the span when the exchange is over.
 import { subscribe } from "node:diagnostics_channel";
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { clock } from "../../../config/clock";
 import { guard } from "../../runtime/report";
-import { runInUnit, UnitOfWork } from "../../runtime/unit-of-work";
+import { UnitOfWork } from "../../runtime/unit-of-work";
+import { markEnd } from "../../tracing/span-times";
 import type { Recording } from "../recording";
 import { readRequest } from "../spans/server-facts";
 import { hookImportedHono } from "./frameworks/hono";
+import { inFlight } from "./frameworks/own-context";
 import { findBundledExpress, settledRoute } from "./frameworks/per-request";
 import { type Arrival, arrivalOf, type RequestHead } from "./protocols/arrival";
-import { type Exchange, isHandedOver, resultOf } from "./protocols/exchange";
+import { type Exchange, isHandedOver, type Result, resultOf } from "./protocols/exchange";
 import { Http1Exchange } from "./protocols/http1";
 import { type ServerSpan, serverSpanStarter } from "./server-span";
 
 const HANDOVER_CHECK_MS = 2000;
+/** The row of a request whose client has left waits until the handler has been quiet for so long. */
+const QUIET_MS = 600;
+const LONGEST_WAIT_MS = 30_000;
+/** For so long after that, its entries are still stored. */
+const LATE_ENTRIES_MS = 300_000;
 const ADMISSION = Symbol("reqhouse.admission");
 
 /** The request's unit; or "answered" where a hook took it, so that the app must not get it. */
 type Admission = UnitOfWork | "answered";
 type Admitted = { [ADMISSION]?: Admission | undefined };
 
+interface OpenRequest {
+  server: ServerSpan;
+  exchange: Exchange;
+  /** Set once the exchange is over. */
+  result?: Result;
+}
+
+function workOf({ facts }: UnitOfWork): number {
+  return facts.entries.length + facts.queryCount + facts.callCount + facts.cacheReads;
+}
+
 export class HttpRequests {
   readonly #recording: Recording;
   readonly #startSpan: (head: RequestHead) => ServerSpan;
-  readonly #open = new Map<UnitOfWork, { server: ServerSpan; exchange: Exchange }>();
+  readonly #open = new Map<UnitOfWork, OpenRequest>();
 
   constructor(recording: Recording) {
     this.#recording = recording;
@@ -30,8 +49,8 @@ export class HttpRequests {
     recording.ingest.beforeProcessEnd(() => {
       for (const unit of this.#open.keys()) this.#finish(unit, true);
     });
-    runInUnit(undefined, () =>
-      setInterval(() => guard(() => this.#finishHandedOver()), HANDOVER_CHECK_MS).unref(),
+    clock.outsideApp(() =>
+      clock.setInterval(() => guard(() => this.#finishHandedOver()), HANDOVER_CHECK_MS).unref(),
     );
     hookImportedHono();
     Http1Exchange.hookMessages();
@@ -72,7 +91,8 @@ export class HttpRequests {
     const server = this.#startSpan(head);
     const facts = readRequest(server.span, this.#recording.ingest.identity);
     const unit = new UnitOfWork(server.span, facts, request, response);
-    this.#open.set(unit, { server, exchange: follow(unit, () => this.#finish(unit, false)) });
+    this.#open.set(unit, { server, exchange: follow(unit, () => guard(() => this.#finish(unit, false))) });
+    inFlight.requests = this.#open.size;
     guard(() => findBundledExpress(request));
     this.#recording.begin(unit);
     return unit;
@@ -89,12 +109,37 @@ export class HttpRequests {
 
   #finish(unit: UnitOfWork, isProcessEnding: boolean): void {
     const open = this.#open.get(unit);
-    if (!open) return;
+    if (!open || (open.result && !isProcessEnding)) return;
+    if (!open.result) markEnd(open.server.span);
+    open.result ??= resultOf(unit.facts, open.exchange, isProcessEnding);
+    if (open.result.corrections.aborted && !isProcessEnding)
+      this.#awaitHandler(unit, unit.elapsedMs() + LONGEST_WAIT_MS);
+    else this.#endSpan(unit);
+  }
+
+  /** The handler goes on without its client, and the row should count what it does. */
+  #awaitHandler(unit: UnitOfWork, deadlineMs: number): void {
+    const workBefore = workOf(unit);
+    const check = (): void => {
+      if (!this.#open.has(unit)) return;
+      const isAtWork = unit.runningDrivers > 0 || workOf(unit) !== workBefore;
+      if (isAtWork && unit.elapsedMs() < deadlineMs) this.#awaitHandler(unit, deadlineMs);
+      else {
+        unit.lateUntilMs = unit.elapsedMs() + LATE_ENTRIES_MS;
+        inFlight.abandonedUntil = clock.monotonic() + LATE_ENTRIES_MS;
+        this.#endSpan(unit);
+      }
+    };
+    clock.outsideApp(() => clock.setTimeout(check, QUIET_MS).unref());
+  }
+
+  #endSpan(unit: UnitOfWork): void {
+    const { server, result } = this.#open.get(unit) as Required<OpenRequest>;
     this.#open.delete(unit);
+    inFlight.requests = this.#open.size;
     try {
-      const { status, corrections } = resultOf(unit.facts, open.exchange, isProcessEnding);
-      corrections.route = guard(() => settledRoute(unit, status)) ?? "";
-      open.server.end(status, corrections);
+      result.corrections.route = guard(() => settledRoute(unit, result.status)) ?? "";
+      server.end(result.status, result.corrections);
     } catch (error) {
       unit.isFinished = true;
       this.#recording.ingest.countFailure(error);

@@ -1,6 +1,7 @@
 // The JSON entry with which a program in any language pushes a request. docs/import.md describes it.
 import { hash } from "node:crypto";
 import * as v from "valibot";
+import { clock } from "../../../config/clock";
 import { describeError } from "../../../config/errors";
 import { converted, count, flag, isPlainObject, method, section, text } from "../../../config/values";
 import { Facts } from "../../runtime/facts";
@@ -21,7 +22,7 @@ function parseTime(input: unknown): number {
 
 const time = converted<string | number, number>(
   "epoch milliseconds or ISO 8601 with a zone, between the year 2000 and tomorrow",
-  (input) => [parseTime(input)].find((ms) => ms >= EARLIEST && ms <= Date.now() + CLOCK_SKEW_MS),
+  (input) => [parseTime(input)].find((ms) => ms >= EARLIEST && ms <= clock.now() + CLOCK_SKEW_MS),
 );
 
 /** A larger number has lost digits in JSON.parse. */

@@ -1,4 +1,5 @@
 // Exported spans come in any order. They wait here, and each server span is then read with those below it.
+import { clock } from "../../../config/clock";
 import type { Identity } from "../../../config/identity";
 import type { Config } from "../../../config/schema";
 import { ExceptionRecorder } from "../../recorders/exceptions/recorder";
@@ -65,7 +66,7 @@ export class Assembler {
 
   /** Hands on the requests that have waited for so long. */
   release(waitedMs = 0): void {
-    const cutOff = performance.now() - waitedMs;
+    const cutOff = clock.monotonic() - waitedMs;
     this.#releaseFirst(this.#waiting.findLastIndex(({ since }) => since <= cutOff) + 1);
   }
 

@@ -1,4 +1,5 @@
 // The source behind ReqhouseExporter.
+import { clock } from "../../../config/clock";
 import { UsageError } from "../../../config/errors";
 import { DURATION_HINT, parseDuration } from "../../../config/units";
 import { holdingProcess } from "../../../schema/engine/connection";
@@ -41,13 +42,13 @@ export class ExportedSpans {
       this.#assembler.release(waitMs);
       void this.#settleUnsure();
     };
-    this.#timer = inBackground(() => setInterval(() => guard(tick), TICK_MS).unref());
+    this.#timer = inBackground(() => clock.setInterval(() => guard(tick), TICK_MS).unref());
   }
 
   add(spans: readonly SpanData[]): void {
     const recorded = preloaded.recording?.ingest.config;
     if (recorded?.storage && storeKey(recorded) === this.#storeKey) return;
-    const now = performance.now();
+    const now = clock.monotonic();
     for (const span of spans) guard(() => this.#assembler.add(span, now));
   }
 
@@ -57,7 +58,7 @@ export class ExportedSpans {
   }
 
   async close(): Promise<void> {
-    clearInterval(this.#timer);
+    clock.clearTimer(this.#timer);
     await this.#releaseAll();
     await this.#ingest.close();
   }

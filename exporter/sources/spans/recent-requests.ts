@@ -1,3 +1,4 @@
+import { clock } from "../../../config/clock";
 import { hexValue } from "../../../schema/encoding/codecs";
 import type { RowKey } from "../../../schema/encoding/encoded-rows";
 
@@ -22,9 +23,9 @@ export class RecentRequests {
   #recent = new Int32Array(SLOTS * SLOT_LENGTH);
   #older = new Int32Array(SLOTS * SLOT_LENGTH);
   #recentCount = 0;
-  #recentSince = performance.timeOrigin;
+  #recentSince = clock.origin;
   /** Every key added after this time, in epoch milliseconds, is still here. */
-  completeSince = performance.timeOrigin;
+  completeSince = clock.origin;
 
   /** False if it was here already. */
   add({ timestamp, nonce }: RowKey): boolean {
@@ -43,7 +44,7 @@ export class RecentRequests {
 
   #forgetOlder(): void {
     [this.#older, this.#recent] = [this.#recent, this.#older.fill(0)];
-    [this.completeSince, this.#recentSince] = [this.#recentSince, Date.now()];
+    [this.completeSince, this.#recentSince] = [this.#recentSince, clock.now()];
     this.#recentCount = 0;
   }
 }

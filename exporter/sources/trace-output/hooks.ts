@@ -16,13 +16,14 @@ export function otlpHooks({ config, identity }: HooksSetup): Hooks | undefined {
   const cleanChildSpans = childSpanCleaner(config);
   return {
     onChildEnd(unit, span) {
+      if (unit.isFinished) return;
       const spans = unit.slot(childSpans);
       if (spans.length < MAX_SPANS_PER_REQUEST && !appRegistry().trace) spans.push(span as ReadableSpan);
     },
-    onRow(unit, row) {
+    onRow(unit, row, facts) {
       if (appRegistry().trace) return;
       const server = serverSpanOf(unit.span as unknown as ReadableSpan, row);
-      send([server, ...cleanChildSpans(unit.slot(childSpans), unit.facts)]);
+      send([server, ...cleanChildSpans(unit.peek(childSpans) ?? [], facts)]);
     },
   };
 }

@@ -1,13 +1,13 @@
 import type { Id, VisitOptions } from "../../../schema/visit-terms";
 import { guard } from "../../runtime/report";
-import { currentUnit } from "../../runtime/unit-of-work";
+import { unfinishedUnit } from "../../runtime/unit-of-work";
 /**
  * Counts a view of a resource. Left alone, it is stored with the next batch. Awaited, it is stored now,
  * and gives true once a read will see it. It never throws or rejects.
  */
 export function visit(type: string, id: Id, options?: VisitOptions): Promise<boolean> {
   const storeNow = guard(() => {
-    const unit = currentUnit();
+    const unit = unfinishedUnit();
     if (!unit && !options?.by) return undefined;
     const { countVisit }: typeof import("./count-visit") = require("./count-visit");
     return countVisit(unit, type, id, options ?? {});

@@ -1,4 +1,5 @@
 // What visit() does. A visit travels with its request, unless it has none or must be stored before that ends.
+import { clock } from "../../../config/clock";
 import { isDisabled } from "../../../config/environment";
 import { forgetAnswers } from "../../../schema/visit-cache";
 import { asId, asVisitor, BY_HINT, ID_HINT, type VisitOptions } from "../../../schema/visit-terms";
@@ -49,7 +50,7 @@ function checkVisit(type: unknown, id: unknown, { by, fields, ...rest }: VisitOp
     resourceId: asId(id) ?? wrong("id", ID_HINT),
     by: by === undefined || by === null ? undefined : (asVisitor(by) ?? wrong("by", BY_HINT)),
     fields: toTextMap(fields ?? undefined),
-    timestamp: Date.now(),
+    timestamp: clock.now(),
     sequence,
   };
 }
@@ -64,19 +65,22 @@ export function countVisit(
   const ingest = visitIngest();
   if (!ingest?.config.storage) return undefined;
   const visit = checkVisit(type, id, options);
-  const waiting = unit?.facts.visits;
   // A WebSocket or an event stream may count visits for days.
-  if (waiting && waiting.length < MAX_WAITING_PER_REQUEST) waiting.push(visit);
+  if (unit && unit.facts.visits.length < MAX_WAITING_PER_REQUEST) unit.facts.visits.push(visit);
   else ingest.add(factsOf(ingest, visit, unit));
 
   return async () => {
     try {
-      const facts = factsOf(ingest, visit, unit);
-      if (!unit?.isFinished && waiting?.includes(visit)) {
-        waiting.splice(waiting.indexOf(visit), 1);
-        ingest.add(facts);
+      // Once its request has ended, the visit is on its way already.
+      if (!unit?.isFinished) {
+        const facts = factsOf(ingest, visit, unit);
+        const waiting = unit?.facts.visits ?? [];
+        if (waiting.includes(visit)) {
+          waiting.splice(waiting.indexOf(visit), 1);
+          ingest.add(facts);
+        }
+        if (!ingest.map(facts)?.visits?.length) return false;
       }
-      if (!ingest.map(facts)?.visits?.length) return false;
       const { clickhouseUrl, visitors } = ingest.config;
       const usualMs = unit || clickhouseUrl ? TIMEOUT_MS : ENGINE_START_TIMEOUT_MS;
       const isStored = await ingest.flush(visitors.counters.timeout ?? usualMs);

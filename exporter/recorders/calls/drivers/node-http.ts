@@ -1,9 +1,11 @@
 // Calls made with node:http and node:https, and so with axios, got and node-fetch.
 import { subscribe } from "node:diagnostics_channel";
 import { errorMonitor } from "node:events";
-import { ClientRequest, type IncomingMessage } from "node:http";
+import type { ClientRequest, IncomingMessage } from "node:http";
 import { type Span, SpanStatusCode } from "@opentelemetry/api";
+import { clock } from "../../../../config/clock";
 import { errorCode } from "../../../../config/errors";
+import { realClientRequest } from "../../../../schema/engine/real-http";
 import { guard } from "../../../runtime/report";
 import { currentUnit } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
@@ -52,14 +54,14 @@ function onResponse({ request, response }: { request: Call; response: IncomingMe
   if (namedPort(request) === undefined) span.setAttributes({ "server.port": response.socket?.remotePort });
   response.prependListener("end", () => end(request));
   // A body that the app never reads has no "end".
-  setImmediate(() => response.complete && end(request)).unref();
+  clock.setImmediate(() => response.complete && end(request)).unref();
 }
 
 export function watchNodeHttp(spans: DriverSpans): void {
   // Node 20 announces a call only once it has a socket and is sent in full, which a failing one may never be,
   // and then in the context of whichever request freed the socket. Its head is stored as soon as it is begun.
   const original = wrapMethod<ClientRequest>(
-    ClientRequest.prototype,
+    realClientRequest().prototype,
     "_storeHeader",
     function (...args): unknown {
       const result = original.apply(this, args);

@@ -1,7 +1,6 @@
 import { MongoDBInstrumentation } from "@opentelemetry/instrumentation-mongodb";
 import { guard } from "../../../runtime/report";
 import { type Adapter, applyPatch, type DriverSetup } from "../../../tracing/standard-instrumentation";
-import { bindCallbacks } from "../../../tracing/wrap-beside-otel";
 import { commandBody, shapeOf } from "../fingerprint/document";
 import { statementAttributes } from "./sql-spans";
 
@@ -28,7 +27,4 @@ export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
     dbStatementSerializer: () => "",
   });
   applyPatch(instrumentation, module, { spans: setup.spans, adapters: { command: commandAdapter(setup) } });
-  // Before 6.4 it takes a callback, and from then on a response class in its place.
-  const { prototype } = module.exports.Connection;
-  if (!("sendCommand" in prototype)) bindCallbacks(prototype, "command");
 }

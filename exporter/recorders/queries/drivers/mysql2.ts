@@ -2,7 +2,8 @@ import { EventEmitter } from "node:events";
 import { MySQL2Instrumentation } from "@opentelemetry/instrumentation-mysql2";
 import { currentUnit } from "../../../runtime/unit-of-work";
 import { type Adapter, applyPatch, type DriverSetup } from "../../../tracing/standard-instrumentation";
-import { bindCallbacks, boundToCaller, type Method, wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
+import { type Method, wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
+import { mysql2Methods } from "./callbacks";
 import { endSpan, endWithStream, statementAttributes } from "./sql-spans";
 
 const SYSTEM = { "db.system.name": "mysql" };
@@ -34,7 +35,7 @@ function queryAdapter(setup: DriverSetup): Adapter {
 
 function traceCommand(setup: DriverSetup, command: Command, attributes: object): void {
   const span = setup.spans.start("mysql.query", { ...SYSTEM, ...attributes });
-  const onResult = command.onResult && boundToCaller(command.onResult);
+  const { onResult } = command;
   if (onResult) {
     command.onResult = function (...results) {
       endSpan(span, results[0]);
@@ -55,11 +56,7 @@ export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
     adapters: { query: queryAdapter(setup), execute: queryAdapter(setup) },
   });
 
-  const { prototype } = module.exports;
-  const base = Object.getPrototypeOf(prototype);
-  const owner = "execute" in base ? base : prototype;
-  bindCallbacks(owner, "query", "execute", "prepare", "connect", "ping", "changeUser", "reset");
-  const original = wrapBesideOtel(owner, "addCommand", function (...args) {
+  const original = wrapBesideOtel(mysql2Methods(module.exports), "addCommand", function (...args) {
     const command = args[0] as Command | undefined;
     if (command?.statement && command.sql === undefined && currentUnit()) {
       traceCommand(setup, command, statementAttributes(setup, command.statement.query, command.parameters));

@@ -1,7 +1,6 @@
 import { EventEmitter } from "node:events";
 import { PgInstrumentation } from "@opentelemetry/instrumentation-pg";
 import { type Adapter, applyPatch, type DriverSetup } from "../../../tracing/standard-instrumentation";
-import { bindCallbacks, boundToCaller, type Method } from "../../../tracing/wrap-beside-otel";
 import { endWithStream, statementAttributes } from "./sql-spans";
 
 interface QueryConfig {
@@ -29,11 +28,6 @@ function queryAdapter(setup: DriverSetup): Adapter {
       endWithStream(setup.spans.start("pg.query", { "db.system.name": "postgresql", ...attributes }), config);
       return original.apply(client, args);
     }
-    if (!hasCallback && typeof config.callback === "function") {
-      // The instrumentation replaces the callback in place, and an app may use its config again.
-      const own = config.submit ? config : Object.create(config);
-      args[0] = Object.assign(own, { callback: boundToCaller(config.callback as Method) });
-    }
     return setup.spans.withAttributes(attributes, () => traced.apply(client, args));
   };
 }
@@ -41,5 +35,4 @@ function queryAdapter(setup: DriverSetup): Adapter {
 export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
   const instrumentation = new PgInstrumentation({ enabled: false });
   applyPatch(instrumentation, module, { spans: setup.spans, adapters: { query: queryAdapter(setup) } });
-  bindCallbacks(module.exports.prototype, "query", "connect");
 }

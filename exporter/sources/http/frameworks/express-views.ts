@@ -15,8 +15,10 @@ export function timeViews(app: object): void {
     const timedDone = function (this: unknown, ...result: unknown[]): unknown {
       const durationMs = unit.elapsedMs() - offsetMs;
       const entry = { name: String(args[0]), durationMs, flags: result[0] ? ["failed"] : [] };
-      unit.facts.viewMs += durationMs;
-      guard(() => views.add(unit.facts, entry, offsetMs));
+      if (unit.takesEntries) {
+        unit.facts.viewMs += durationMs;
+        guard(() => views.add(unit.facts, entry, offsetMs));
+      }
       return done.apply(this, result);
     };
     return render.apply(this, args.with(-1, timedDone));

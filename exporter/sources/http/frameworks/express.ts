@@ -1,13 +1,14 @@
-// Express 4 and 5. Nothing here wraps a handler: outside production Express sends a thrown error's stack to
+// Express 4 and 5. Nothing here wraps a handler for good: outside production Express sends a thrown error's stack to
 // the client, and frames of ours would change that response. Instead, a router assigns `req.params` right
 // after a layer has matched, which tells whose match it was.
 import type { IncomingMessage } from "node:http";
 import { guard } from "../../../runtime/report";
-import { UnitOfWork } from "../../../runtime/unit-of-work";
+import { UnitOfWork, unitStorage } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
 import { type Layer, type Matched, rememberMount } from "./express-layer";
 import { type LayerMatch, Trail } from "./express-trail";
 import { timeViews } from "./express-views";
+import { callInUnit, inOwnContext, isAlone } from "./own-context";
 
 const PARAMS = Symbol("reqhouse.params");
 
@@ -20,6 +21,10 @@ type Request = IncomingMessage & { app?: object; baseUrl?: string; params?: unkn
 const createTrail = (): Trail => new Trail();
 const hooked = new WeakSet<object>();
 let latestMatch: LayerMatch | undefined;
+/** The request that a router last matched was not the one of the running code. */
+let isInOtherContext = false;
+
+const needsNoContext = (): boolean => !isInOtherContext && isAlone();
 
 function isNew(target: object): boolean {
   return !hooked.has(target) && Boolean(hooked.add(target));
@@ -32,7 +37,7 @@ function isError(signal: unknown): boolean {
 /** Undefined for a copy of the request, as batch endpoints make them. */
 function unitOf(request: unknown): UnitOfWork | undefined {
   const unit = UnitOfWork.of(request as object);
-  return unit?.request === request ? unit : undefined;
+  return unit?.isFinished || unit?.request === request ? unit : undefined;
 }
 
 const watchedParams: PropertyDescriptor & ThisType<Request> = {
@@ -45,16 +50,21 @@ const watchedParams: PropertyDescriptor & ThisType<Request> = {
     this[PARAMS] = params;
     const match = latestMatch;
     const unit = unitOf(this);
+    isInOtherContext = unit !== unitStorage.getStore();
     // A route that matches the path but not the method is skipped.
     const wasChosen = !match?.layer.route || match.layer.route === (this as { route?: unknown }).route;
-    if (match && unit && wasChosen) {
+    if (match && unit && !unit.isFinished && wasChosen) {
       guard(() => unit.slot(createTrail).enter(unit, this.baseUrl ?? "", match));
     }
     latestMatch = undefined;
   },
 };
 
-function hookLayers(prototype: object): void {
+function hookLayers(prototype: Record<string, unknown>): void {
+  const name = "handleRequest" in prototype ? "handleRequest" : "handle_request";
+  // A stack frame shows the name under which its function is found on the receiver, so the original stays findable.
+  Object.setPrototypeOf(prototype, { [name]: prototype[name] });
+  prototype[name] = inOwnContext(prototype[name], needsNoContext);
   const match = wrapMethod<Layer>(prototype, "match", function (path): unknown {
     const result = match.call(this, path);
     const found = result === true ? this : (result as Matched | false);
@@ -70,7 +80,7 @@ function hookLayers(prototype: object): void {
       const unit = unitOf(args[1]);
       if (isError(args[0])) unit?.noteThrown(args[0]);
       unit?.peek(createTrail)?.carryError(this);
-      return handleError.apply(this, args);
+      return callInUnit(unit, handleError, this, args);
     },
   );
 }
@@ -97,6 +107,12 @@ export function hookRouters(router: object | null): void {
     const result = use.apply(this, args);
     for (const layer of this.stack.slice(known)) rememberMount(layer, args[0]);
     return result;
+  });
+  const param = wrapMethod(router, "param", function (...args): unknown {
+    return param.apply(
+      this,
+      args.map((each, at) => (at === 1 ? inOwnContext(each, needsNoContext) : each)),
+    );
   });
   const handle = wrapMethod<Router>(router, "handle", function (request, response, done): unknown {
     const unit = unitOf(request);

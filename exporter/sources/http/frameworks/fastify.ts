@@ -1,6 +1,8 @@
 import type { IncomingMessage } from "node:http";
 import { guard } from "../../../runtime/report";
 import { UnitOfWork } from "../../../runtime/unit-of-work";
+import { wrapMethod } from "../../../runtime/wrap-method";
+import { inOwnContext } from "./own-context";
 import { noteRoute, type Params } from "./route";
 
 interface Request {
@@ -10,7 +12,21 @@ interface Request {
   is404: boolean;
 }
 
+const REQUEST_HOOKS = [
+  "onRequest",
+  "preParsing",
+  "preValidation",
+  "preHandler",
+  "preSerialization",
+  "onSend",
+  "onResponse",
+  "onError",
+  "onTimeout",
+  "onRequestAbort",
+];
+
 export interface Fastify {
+  addHook(name: "onRoute", hook: (route: Record<string, unknown>) => void): void;
   addHook(name: "onRequest", hook: (request: Request, reply: unknown, done: () => void) => void): void;
   addHook(
     name: "onError",
@@ -34,4 +50,22 @@ export function hookFastify(fastify: Fastify): void {
     UnitOfWork.of(request.raw)?.noteThrown(error);
     done();
   });
+  keepContexts(fastify);
+}
+
+/** Plugins' instances inherit these methods from the root. */
+function keepContexts(fastify: Fastify): void {
+  fastify.addHook("onRoute", (route) => {
+    for (const key of [...REQUEST_HOOKS, "handler", "errorHandler"]) {
+      const given = route[key];
+      if (given)
+        route[key] = Array.isArray(given) ? given.map((each) => inOwnContext(each)) : inOwnContext(given);
+    }
+  });
+  for (const name of ["addHook", "setErrorHandler", "setNotFoundHandler"]) {
+    const original = wrapMethod(fastify, name, function (...args): unknown {
+      const isForRequests = name !== "addHook" || REQUEST_HOOKS.includes(args[0] as string);
+      return original.apply(this, isForRequests ? args.map((each) => inOwnContext(each)) : args);
+    });
+  }
 }

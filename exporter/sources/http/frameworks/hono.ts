@@ -2,13 +2,16 @@
 import { realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { guard } from "../../../runtime/report";
-import { currentUnit, type UnitOfWork } from "../../../runtime/unit-of-work";
+import { UnitOfWork, unfinishedUnit } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
+import { callInUnit } from "./own-context";
 import { noteRoute, type Params } from "./route";
 
 interface Context {
   req: { param(): Params };
   error?: unknown;
+  /** From @hono/node-server. */
+  env?: { incoming?: unknown };
 }
 
 type Next = () => Promise<void>;
@@ -43,10 +46,10 @@ function watchRoute(unit: UnitOfWork, registration: Registration, context: Conte
 function observe(registration: Registration): Registration {
   const [handler, route] = registration;
   const observedHandler: Handler = (context, next) => {
-    const unit = currentUnit();
+    const unit = UnitOfWork.of(context.env?.incoming) ?? unfinishedUnit();
     const own = unit?.peek(firstMatch);
     if (own) own.context ??= context;
-    if (!unit || own?.context !== context) return handler(context, next);
+    if (!unit || own?.context !== context) return callInUnit(unit, handler, undefined, [context, next]);
     const watchedNext = isRoute(registration) && guard(() => watchRoute(unit, registration, context, next));
     const fail = (error: unknown): never => {
       unit.noteThrown(error);
@@ -58,7 +61,7 @@ function observe(registration: Registration): Registration {
       return result;
     };
     try {
-      const result = handler(context, watchedNext || next);
+      const result = callInUnit(unit, handler, undefined, [context, watchedNext || next]);
       return result instanceof Promise ? result.then(succeed, fail) : result;
     } catch (error) {
       return fail(error);
@@ -86,7 +89,7 @@ function watchMatch(router: object): void {
     const result = match.apply(this, args) as MatchResult;
     // On its first call the smart router puts the chosen router's method in its own place.
     if (!wasOwn && Object.hasOwn(this, "match")) watchMatch(this);
-    const unit = currentUnit();
+    const unit = unfinishedUnit();
     return (unit && !unit.peek(firstMatch) && guard(() => observeMatch(unit, result))) || result;
   });
 }

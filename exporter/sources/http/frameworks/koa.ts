@@ -2,6 +2,7 @@
 import type { IncomingMessage } from "node:http";
 import { guard } from "../../../runtime/report";
 import { UnitOfWork } from "../../../runtime/unit-of-work";
+import { callInUnit } from "./own-context";
 import { hasRoute, joinTemplates, noteRoute, type Params } from "./route";
 
 interface RouterLayer {
@@ -52,14 +53,16 @@ function observe(middleware: Middleware): Middleware {
   return (context, next) => {
     const unit = UnitOfWork.of(context?.req);
     if (!unit) return middleware(context, next);
-    const watchedNext = (context.matched && guard(() => watchRoute(unit, context, middleware, next))) || next;
+    const watchedNext =
+      (context.matched && !unit.isFinished && guard(() => watchRoute(unit, context, middleware, next))) ||
+      next;
     // A promise derived from the middleware's own, so that a rejection nobody waits for stays unhandled.
     const fail = (error: unknown): Promise<never> => {
       unit.noteThrown(error);
       return Promise.reject(error);
     };
     try {
-      const result = middleware(context, watchedNext);
+      const result = callInUnit(unit, middleware, undefined, [context, watchedNext]);
       return result instanceof Promise ? result.catch(fail) : result;
     } catch (error) {
       return fail(error);

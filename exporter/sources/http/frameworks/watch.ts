@@ -26,4 +26,7 @@ export function watchFrameworks(): void {
   watchModules(/\/@nestjs\/core\/exceptions\/exceptions-handler\.js$/, ({ exports }) => {
     nest().hookExceptionsHandler(exports.ExceptionsHandler.prototype);
   });
+  watchModules(/\/@nestjs\/core\/router\/router-proxy\.js$/, ({ exports }) => {
+    nest().hookRouterProxy(exports.RouterProxy.prototype);
+  });
 }

@@ -41,11 +41,12 @@ export function parseHead(head: string): Pick<Outcome, "status" | "responseType"
 }
 
 /** The true status, and what else the request's span must be told. */
-export function resultOf(
-  facts: Facts,
-  exchange: Exchange,
-  isProcessEnding: boolean,
-): { status: number; corrections: NonNullable<Corrections["response"]> } {
+export interface Result {
+  status: number;
+  corrections: NonNullable<Corrections["response"]>;
+}
+
+export function resultOf(facts: Facts, exchange: Exchange, isProcessEnding: boolean): Result {
   // Status and duration are then known only to the other process.
   if (isHandedOver(exchange.socket))
     return { status: 0, corrections: { durationMs: undefined, requestBytes: 0 } };

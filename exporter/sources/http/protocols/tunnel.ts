@@ -1,4 +1,5 @@
 import type { Socket } from "node:net";
+import { clock } from "../../../../config/clock";
 import { tapChunks } from "../../../runtime/wrap-method";
 import { type Exchange, parseHead } from "./exchange";
 
@@ -24,7 +25,7 @@ export function followTunnel(socket: Socket, earlyBytes: number, onOver: () => v
     else if (written.length >= MAX_HEAD_BYTES) head = written;
   });
   // A tick later, so that the app's own listeners have run.
-  socket.once("close", () => process.nextTick(onOver));
+  socket.once("close", () => clock.nextTick(onOver));
 
   return {
     socket,
