@@ -2,6 +2,7 @@
 import type { Context, HrTime, Span, SpanOptions, TimeInput, Tracer } from "@opentelemetry/api";
 import { millisToHrTime, timeInputToHrTime } from "@opentelemetry/core";
 import { clock } from "../../config/clock";
+import { whileReplaced } from "../../config/replaced";
 import type { SpanData } from "./span-data";
 
 /** Epoch milliseconds less monotonic ones, when the span started. */
@@ -17,17 +18,6 @@ function endByOwnClock(this: Timed, time?: TimeInput): void {
   );
 }
 
-function withRealDate(tracer: Tracer, name: string, options: SpanOptions | undefined, parent: Context): Span {
-  const { now } = Date;
-  if (now === clock.now) return tracer.startSpan(name, options, parent);
-  Reflect.set(Date, "now", clock.now);
-  try {
-    return tracer.startSpan(name, options, parent);
-  } finally {
-    Reflect.set(Date, "now", now);
-  }
-}
-
 export function startTimedSpan(
   tracer: Tracer,
   name: string,
@@ -37,12 +27,8 @@ export function startTimedSpan(
 ): Span & SpanData {
   const given = options?.startTime;
   // Told of a start time, the SDK would read Date again for each event.
-  const span = withRealDate(
-    tracer,
-    name,
-    given === undefined ? options : { ...options, startTime: undefined },
-    parent,
-  ) as Timed;
+  const untimed = given === undefined ? options : { ...options, startTime: undefined };
+  const span = whileReplaced(Date, "now", clock.now, () => tracer.startSpan(name, untimed, parent)) as Timed;
   span.startTime = given === undefined ? millisToHrTime(now) : timeInputToHrTime(given);
   span[EPOCH] = now - clock.monotonic();
   span.end = endByOwnClock;

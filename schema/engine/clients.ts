@@ -2,6 +2,8 @@ import { Agent as HttpAgent } from "node:http";
 import { Agent as HttpsAgent } from "node:https";
 import type { Socket } from "node:net";
 import { type ClickHouseClient, ClickHouseLogLevel, createClient } from "@clickhouse/client";
+import { clock } from "../../config/clock";
+import { whileReplaced } from "../../config/replaced";
 import type { ServerAddress } from "../../config/sections/store";
 import { withRealRequest } from "./real-http";
 
@@ -34,5 +36,13 @@ export function createServerClient(address: ServerAddress): ClickHouseClient {
     keep_alive: { enabled: true, idle_socket_ttl: 0 },
     log: { level: ClickHouseLogLevel.OFF },
   };
-  return withRealRequest(() => createClient(options));
+  const client = withRealRequest(() => createClient(options));
+  // Each call begins by waiting on the global setTimeout, which may be a fake that never fires.
+  for (const name of ["query", "command", "exec", "insert"] as const) {
+    const call = client[name].bind(client) as (params: unknown) => unknown;
+    Reflect.set(client, name, (params: unknown) =>
+      whileReplaced(globalThis, "setTimeout", clock.setTimeout, () => call(params)),
+    );
+  }
+  return client;
 }

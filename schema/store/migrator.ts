@@ -10,6 +10,7 @@ import { onEveryNode, selectRows, withClient } from "./nodes";
 
 const UNKNOWN_TABLE = "60";
 const UNKNOWN_DATABASE = "81";
+const NO_SHARD_ANSWERED = "279";
 /** By `readonly`, by `allow_ddl`, and for lack of a grant. */
 const FORBIDDEN = ["164", "392", "497"];
 /** What a server answers on a file system that cannot swap two files, such as NFS or a Docker bind mount. */
@@ -116,6 +117,8 @@ async function highestVersion(client: ClickHouseClient, table: string): Promise<
     return row?.version ?? 0;
   } catch (error) {
     if ([UNKNOWN_TABLE, UNKNOWN_DATABASE].includes(errorCode(error))) return 0;
+    // The first release set up one shard after the other, and may be doing so now, or have died of it.
+    if (errorCode(error) === NO_SHARD_ANSWERED && String(error).includes("There is no table")) return 0;
     throw error;
   }
 }

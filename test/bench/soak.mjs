@@ -1,4 +1,5 @@
 // The app's memory under steady load, with ClickHouse out of reach for the middle half of the time.
+// Each request leaves a timer behind, as a rate limiter's does.
 import assert from "node:assert";
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
@@ -37,7 +38,7 @@ export function soak({ minutes }) {
     url.port = gate.port;
     const app = await startShop({
       preload: REQHOUSE_PRELOAD,
-      env: { REQHOUSE_DIR: join(dir, "app"), REQHOUSE_CLICKHOUSE_URL: url.href },
+      env: { REQHOUSE_DIR: join(dir, "app"), REQHOUSE_CLICKHOUSE_URL: url.href, BENCH_TIMER_MS: "20000" },
     });
     const requests = prepareRequests("/products");
     const steps = (minutes * 60) / STEP_SECONDS;

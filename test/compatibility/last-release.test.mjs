@@ -66,7 +66,8 @@ describe.each([
 
   test("it can start on an empty database together with this one", async () => {
     const [box, usual] = [newBox(), newBox()];
-    const runs = [0, 1].flatMap(() => [old.cli(box, ["migrate"]), box.cli(["migrate"])]);
+    // Only one of them: on shards, two of that release can fail each other.
+    const runs = [old.cli(box, ["migrate"]), box.cli(["migrate"]), box.cli(["migrate"])];
     for (const { code, stderr } of await Promise.all(runs)) expect(code, stderr).toBe(0);
     await usual.store.migrate();
     expect(await definitions(box)).toEqual(await definitions(usual));

@@ -307,3 +307,15 @@ test("ClickHouse parses the replicated ON CLUSTER form of every statement", asyn
     expect.stringMatching(/^ALTER TABLE weight_rollup ON CLUSTER main /),
   ]);
 });
+
+test("a first migration that reached only one shard is finished", async () => {
+  const box = pair.sandbox();
+  const { layout } = box.store;
+  const statements = loadMigrations(layout)[0].steps.map(({ sql }) => sql);
+  const [first, second] = pair.cluster.nodes;
+  const run = async (node, body, database = "system") =>
+    expect(await (await fetch(`${node}?database=${database}`, { method: "POST", body })).text()).toBe("");
+  for (const node of [first, second]) await run(node, layout.createDatabase());
+  for (const sql of statements) await run(first, sql, box.database);
+  expect((await box.cli(["migrate"])).stderr).toBe(`Migrated to schema version ${CURRENT}.\n`);
+});

@@ -1,6 +1,7 @@
-// The app under measurement. BENCH_MIDDLEWARE adds a peer that is a middleware; BENCH_POSTGRES adds the SQL route.
+// The app under measurement. BENCH_MIDDLEWARE adds a peer that is a middleware; BENCH_POSTGRES adds the SQL route;
+// BENCH_TIMER_MS starts a timer of that length in each request.
 const express = require("express");
-const { BENCH_MIDDLEWARE, BENCH_POSTGRES, BENCH_LOG } = process.env;
+const { BENCH_MIDDLEWARE, BENCH_POSTGRES, BENCH_LOG, BENCH_TIMER_MS } = process.env;
 
 const app = express();
 let logged = 0;
@@ -13,6 +14,13 @@ if (BENCH_MIDDLEWARE === "pino-http") {
   app.use(swaggerStats.getMiddleware({}));
 }
 app.use(express.json());
+
+const endWindow = () => {};
+if (BENCH_TIMER_MS)
+  app.use((_request, _response, next) => {
+    setTimeout(endWindow, Number(BENCH_TIMER_MS)).unref();
+    next();
+  });
 
 app.get("/products/:id", (request, response) => {
   response.json({ id: request.params.id, name: "Lamp", price: 49, inStock: true });

@@ -48,13 +48,16 @@ describe("the last request arrives with no one running the CLI", () => {
     expect(await app.rows(1)).toMatchObject([{ path, status: 200 }]);
   });
 
-  test.each(["SIGTERM", "SIGINT", "SIGHUP"])("an app without a handler dies of %s", async (signal) => {
-    const app = await start();
-    const { answer } = await holdRequest(app);
-    expect(await app.stop(signal)).toMatchObject({ signal, stderr: "" });
-    expect((await answer).text).toBe("cut off");
-    expect(await app.rows(1)).toMatchObject([{ path: "/slow", aborted: true }]);
-  });
+  test.each(["SIGTERM", "SIGINT", "SIGHUP", "SIGUSR2"])(
+    "an app without a handler dies of %s",
+    async (signal) => {
+      const app = await start();
+      const { answer } = await holdRequest(app);
+      expect(await app.stop(signal)).toMatchObject({ signal, stderr: "" });
+      expect((await answer).text).toBe("cut off");
+      expect(await app.rows(1)).toMatchObject([{ path: "/slow", aborted: true }]);
+    },
+  );
 
   test.each([
     ["drain", { code: 0 }],
@@ -197,4 +200,25 @@ test("without chdb there is one message, and requests wait for a server", async 
   expect((await app.stop()).stderr).toMatch(/^reqhouse: [^\n]*set REQHOUSE_CLICKHOUSE_URL[^\n]*\n$/);
   expect(existsSync(join(box.dir, "engine"))).toBe(false);
   expect(await flush(box)).toBe(sent);
+});
+
+test("nodemon restarts the app, and the requests just before each restart arrive", async () => {
+  const box = sandbox({ embedded: true });
+  const source = `require("node:http")
+    .createServer((request, response) => response.end(String(process.pid)))
+    .listen(process.env.PORT, "127.0.0.1");`;
+  box.write("app.js", source);
+  const nodemon = await box.startApp(join(ROOT, "node_modules/nodemon/bin/nodemon.js"), { args: ["app.js"] });
+  const pids = [];
+  for (const round of [1, 2, 3]) {
+    // Only what was answered counts, since the port is closed for a moment.
+    await eventually(async () => pids.push((await nodemon.send("/")).text));
+    if (round === 3) break;
+    box.write("app.js", `${source} // ${round}`);
+    await eventually(() => nodemon.stdout.split("starting `node app.js`").length === round + 2);
+  }
+  expect(new Set(pids).size).toBe(3);
+  await box.requests(3);
+  await nodemon.stop();
+  expect(nodemon.stderr).toBe("");
 });

@@ -42,6 +42,18 @@ test.each(["sql.cjs", "sql.mjs"])(
   },
 );
 
+test.each([true, false])("callbacks run in their caller's request, with queries: %s", async (queries) => {
+  const box = sandbox({ config: { recorders: { queries: queries && {} } } });
+  const styles = ["pool", "options", "events", "held", "mysql2", "pg"];
+  const app = await startApp(box, "mysql.cjs");
+  const rows = await expectAttribution(box, app, styles, (n) => ({ tags: { n: String(n) } }));
+  const logs = await box.sql("SELECT request_id, message FROM entries WHERE kind = 'log'");
+  for (const { id, tags } of rows)
+    expect(logs.flatMap((log) => (log.request_id === id ? log.message : []))).toEqual(
+      Array(Number(tags.n)).fill(tags.n),
+    );
+});
+
 describe("by default", () => {
   const box = suiteSandbox();
   let app;
