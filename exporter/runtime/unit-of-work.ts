@@ -75,12 +75,12 @@ export class UnitOfWork {
   }
 
   noteThrown(error: unknown): void {
-    const isKnown =
-      error instanceof Object
-        ? notedIn.get(error) === this
-        : this.thrown?.some((known) => known.error === error);
+    const isObject = typeof error === "object" && error !== null;
+    const isKnown = isObject
+      ? notedIn.get(error) === this
+      : this.thrown?.some((known) => known.error === error);
     if (isKnown || (this.thrown?.length ?? 0) >= MAX_THROWN) return;
-    if (error instanceof Object) notedIn.set(error, this);
+    if (isObject) notedIn.set(error, this);
     const thrown = { error, offsetMs: this.elapsedMs() };
     if (this.isFinished) {
       if (!UnitOfWork.onLateThrow) return;

@@ -8,7 +8,6 @@ import { markEnd } from "../../tracing/span-times";
 import type { Recording } from "../recording";
 import { readRequest } from "../spans/server-facts";
 import { hookImportedHono } from "./frameworks/hono";
-import { inFlight } from "./frameworks/own-context";
 import { findBundledExpress, settledRoute } from "./frameworks/per-request";
 import { type Arrival, arrivalOf, type RequestHead } from "./protocols/arrival";
 import { type Exchange, isHandedOver, type Result, resultOf } from "./protocols/exchange";
@@ -92,7 +91,6 @@ export class HttpRequests {
     const facts = readRequest(server.span, this.#recording.ingest.identity);
     const unit = new UnitOfWork(server.span, facts, request, response);
     this.#open.set(unit, { server, exchange: follow(unit, () => guard(() => this.#finish(unit, false))) });
-    inFlight.requests = this.#open.size;
     guard(() => findBundledExpress(request));
     this.#recording.begin(unit);
     return unit;
@@ -126,7 +124,6 @@ export class HttpRequests {
       if (isAtWork && unit.elapsedMs() < deadlineMs) this.#awaitHandler(unit, deadlineMs);
       else {
         unit.lateUntilMs = unit.elapsedMs() + LATE_ENTRIES_MS;
-        inFlight.abandonedUntil = clock.monotonic() + LATE_ENTRIES_MS;
         this.#endSpan(unit);
       }
     };
@@ -136,7 +133,6 @@ export class HttpRequests {
   #endSpan(unit: UnitOfWork): void {
     const { server, result } = this.#open.get(unit) as Required<OpenRequest>;
     this.#open.delete(unit);
-    inFlight.requests = this.#open.size;
     try {
       result.corrections.route = guard(() => settledRoute(unit, result.status)) ?? "";
       server.end(result.status, result.corrections);

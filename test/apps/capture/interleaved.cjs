@@ -52,7 +52,10 @@ const withCallback = (at) => (request, _, next) => step(request.originalUrl ?? r
 const withPromise = (at, url, next) => new Promise((resolve) => step(url, at, () => resolve(next())));
 
 function startExpress(express) {
-  const router = express.Router().use(withCallback(1));
+  const router = express
+    .Router()
+    .use(withCallback(1))
+    .param("id", (_request, _response, next) => WAYS.p(next));
   router.get("/:id", withCallback(2), (request, response, next) =>
     handle(request.originalUrl).then((user) => response.end(user), next),
   );

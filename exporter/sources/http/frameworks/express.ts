@@ -1,14 +1,14 @@
-// Express 4 and 5. Nothing here wraps a handler for good: outside production Express sends a thrown error's stack to
-// the client, and frames of ours would change that response. Instead, a router assigns `req.params` right
-// after a layer has matched, which tells whose match it was.
+// Express 4 and 5. A router assigns `req.params` right after a layer has matched, which tells whose match it was
+// without a wrapper around any handler.
 import type { IncomingMessage } from "node:http";
 import { guard } from "../../../runtime/report";
-import { UnitOfWork, unitStorage } from "../../../runtime/unit-of-work";
+import { UnitOfWork } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
+import { announce, keepLayerContexts, keepParamContext } from "./express-context";
 import { type Layer, type Matched, rememberMount } from "./express-layer";
 import { type LayerMatch, Trail } from "./express-trail";
 import { timeViews } from "./express-views";
-import { callInUnit, inOwnContext, isAlone } from "./own-context";
+import { callInUnit } from "./own-context";
 
 const PARAMS = Symbol("reqhouse.params");
 
@@ -21,10 +21,6 @@ type Request = IncomingMessage & { app?: object; baseUrl?: string; params?: unkn
 const createTrail = (): Trail => new Trail();
 const hooked = new WeakSet<object>();
 let latestMatch: LayerMatch | undefined;
-/** The request that a router last matched was not the one of the running code. */
-let isInOtherContext = false;
-
-const needsNoContext = (): boolean => !isInOtherContext && isAlone();
 
 function isNew(target: object): boolean {
   return !hooked.has(target) && Boolean(hooked.add(target));
@@ -50,7 +46,7 @@ const watchedParams: PropertyDescriptor & ThisType<Request> = {
     this[PARAMS] = params;
     const match = latestMatch;
     const unit = unitOf(this);
-    isInOtherContext = unit !== unitStorage.getStore();
+    announce(unit);
     // A route that matches the path but not the method is skipped.
     const wasChosen = !match?.layer.route || match.layer.route === (this as { route?: unknown }).route;
     if (match && unit && !unit.isFinished && wasChosen) {
@@ -61,10 +57,7 @@ const watchedParams: PropertyDescriptor & ThisType<Request> = {
 };
 
 function hookLayers(prototype: Record<string, unknown>): void {
-  const name = "handleRequest" in prototype ? "handleRequest" : "handle_request";
-  // A stack frame shows the name under which its function is found on the receiver, so the original stays findable.
-  Object.setPrototypeOf(prototype, { [name]: prototype[name] });
-  prototype[name] = inOwnContext(prototype[name], needsNoContext);
+  keepLayerContexts(prototype);
   const match = wrapMethod<Layer>(prototype, "match", function (path): unknown {
     const result = match.call(this, path);
     const found = result === true ? this : (result as Matched | false);
@@ -111,7 +104,7 @@ export function hookRouters(router: object | null): void {
   const param = wrapMethod(router, "param", function (...args): unknown {
     return param.apply(
       this,
-      args.map((each, at) => (at === 1 ? inOwnContext(each, needsNoContext) : each)),
+      args.map((each, at) => (at === 1 ? keepParamContext(each) : each)),
     );
   });
   const handle = wrapMethod<Router>(router, "handle", function (request, response, done): unknown {

@@ -1,19 +1,8 @@
 // Middleware may queue `next`, and call it while another request runs. So wherever a framework hands a request to the
 // app, the context is made that request's.
-import { clock } from "../../../../config/clock";
-import { UnitOfWork, unfinishedUnit, unitStorage } from "../../../runtime/unit-of-work";
+import { UnitOfWork, unitStorage } from "../../../runtime/unit-of-work";
 
 type Handler = (...args: never[]) => unknown;
-
-/** Kept by the HTTP source. Up to `abandonedUntil`, a request whose client has left may still wait in a queue. */
-export const inFlight = { requests: 0, abandonedUntil: 0 };
-
-/** Whether the running code's request is the only one that can be handed on now. */
-export function isAlone(): boolean {
-  return (
-    inFlight.requests <= 1 && unfinishedUnit() !== undefined && clock.monotonic() > inFlight.abandonedUntil
-  );
-}
 
 export function callInUnit(
   unit: UnitOfWork | undefined,
@@ -35,16 +24,9 @@ function callInOwnUnit(handler: Handler, self: unknown, args: unknown[]): unknow
   return callInUnit(unitOfArgument(args[0]) ?? unitOfArgument(args[1]), handler, self, args);
 }
 
-/**
- * A proxy, since frameworks go by a handler's name, length and kind. While `isNeedless` holds it has no trap, and so
- * adds no frame to stack traces. Anything but a function stays as it is, for the framework to refuse.
- */
-export function inOwnContext<Given>(handler: Given, isNeedless?: () => boolean): Given {
-  if (typeof handler !== "function") return handler;
-  const traps = {
-    get apply() {
-      return isNeedless?.() ? undefined : callInOwnUnit;
-    },
-  };
-  return new Proxy(handler, traps as ProxyHandler<Given & Handler>);
+const TRAPS = { apply: callInOwnUnit };
+
+/** A proxy, since frameworks go by a handler's name, length and kind. A non-function is left for them to refuse. */
+export function inOwnContext<Given>(handler: Given): Given {
+  return typeof handler === "function" ? (new Proxy(handler as Handler, TRAPS) as Given) : handler;
 }
