@@ -59,6 +59,26 @@ export type SummaryRow = EndpointStats & { format: string };
 const name = v.pipe(v.string("a name or a RegExp"), v.regex(/[\p{L}\d]/u, "a name with a letter or digit"));
 const nameOrPattern = textOrPattern(name);
 
+/** What `secrets.spare` calls the shapes. The prefix keeps them apart from the names of fields. */
+const SECRET_SHAPES = [
+  "shape:key",
+  "shape:private-key",
+  "shape:hash",
+  "shape:card",
+  "shape:url-password",
+  "shape:command",
+  "shape:webhook",
+  "shape:path-token",
+  "shape:email",
+] as const;
+export type SecretShape = (typeof SECRET_SHAPES)[number];
+
+const nameOrShape = oneOf((input) =>
+  typeof input === "string" && input.startsWith("shape:")
+    ? v.picklist(SECRET_SHAPES, `one of ${SECRET_SHAPES.join(", ")}`)
+    : nameOrPattern,
+);
+
 const errorClass = v.custom<abstract new (...args: never[]) => unknown>(
   (input) => typeof input === "function" && input.prototype !== undefined,
   "a name, a class or a RegExp",
@@ -109,9 +129,9 @@ export const diagnosticKeys = {
     }),
     false,
   ),
-  /** `names` are masked besides the built-in ones; those in `spare` never are. */
+  /** `names` are masked besides the built-in ones; the names and shapes in `spare` never are. */
   secrets: v.optional(
-    section({ names: v.optional(list(nameOrPattern), []), spare: v.optional(list(nameOrPattern), []) }),
+    section({ names: v.optional(list(nameOrPattern), []), spare: v.optional(list(nameOrShape), []) }),
     {},
   ),
   stats: v.optional(

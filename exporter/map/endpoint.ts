@@ -1,4 +1,5 @@
 // The endpoint is what reports group by: the route, or without one the path with its ids collapsed.
+import { REDACTED } from "./redaction/ranges";
 
 export const UNMATCHED_ENDPOINT = "(unmatched)";
 export const OTHER_ENDPOINT = "(other)";
@@ -15,7 +16,7 @@ function collapseSegment(segment: string): string {
   if (segment.length > MAX_LENGTH || EMAIL.test(segment)) return ":id";
   const extension = /\.[a-z][a-z0-9]{0,4}$/i.exec(segment)?.[0] ?? "";
   const stem = segment.slice(0, segment.length - extension.length);
-  return NUMBER_OR_DATE.test(stem) || UUID_OR_HASH.test(stem) || TOKEN.test(stem)
+  return stem === REDACTED || NUMBER_OR_DATE.test(stem) || UUID_OR_HASH.test(stem) || TOKEN.test(stem)
     ? `:id${extension}`
     : segment;
 }

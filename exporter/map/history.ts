@@ -19,7 +19,7 @@ export class History {
     this.#patternOf = secretRoutePatterns(secretNameTest(config.secrets));
   }
 
-  note({ route }: Facts, rows: Rows | undefined): void {
+  note({ route }: Pick<Facts, "route">, rows?: Rows): void {
     const pattern = this.secretRoutes.size < MAX_SECRET_ROUTES && this.#patternOf(route);
     if (pattern) this.secretRoutes.set(route, pattern);
     const endpoint = route === "" ? rows?.request?.endpoint : undefined;

@@ -6,8 +6,7 @@ import { type Facts, headerOf } from "../runtime/facts";
 import { memoize } from "../runtime/memo";
 import { emptyTextMap, fromWire, NO_TEXTS } from "../runtime/text";
 import { LIMITS } from "./limits";
-import { secretNameTest } from "./redaction/names";
-import { REDACTED } from "./redaction/ranges";
+import { cookieRedactor } from "./redaction/cookies";
 
 export type VisitorIdentity = Pick<RequestRow, "visitor" | "visitor_kind" | "ip">;
 
@@ -60,11 +59,11 @@ export function identifyVisitor(config: Config, facts: Facts, ip: string): Visit
 export function cookieKeeper(config: Config): (facts: Facts) => RequestRow["cookies"] {
   if (config.visitors.storeCookies.length === 0) return () => NO_TEXTS;
   const { parseCookie }: typeof import("cookie") = require("cookie");
-  const isSecret = secretNameTest(config.secrets);
+  const redact = cookieRedactor(config);
   return (facts) => {
     const kept = emptyTextMap();
     for (const [name, value = ""] of Object.entries(parseCookie(fromWire(headerOf(facts, "cookie")))))
-      if (keepsCookie(config, name)) kept[name] = isSecret(name) ? REDACTED : value;
+      if (keepsCookie(config, name)) kept[name] = redact(name, value);
     return kept;
   };
 }

@@ -20,11 +20,12 @@ const NAMED: Record<string, string> = {
 
 /** Always one character; for a percent escape, one that stands for a byte. */
 function characterOf(sequence: string): string {
+  if (sequence[0] === "%") return String.fromCharCode(Number.parseInt(sequence.slice(1), 16));
   const named = NAMED[sequence];
   if (named) return named;
   if (sequence.length === 2) return sequence.charAt(1);
   const radix = /^&#\d/.test(sequence) ? 10 : 16;
-  return String.fromCharCode(Number.parseInt(sequence.replace(/^(?:%|\\.|&#x?)/i, ""), radix));
+  return String.fromCharCode(Number.parseInt(sequence.replace(/^(?:\\.|&#x?)/i, ""), radix));
 }
 
 function unescapeOnce(text: string): string {

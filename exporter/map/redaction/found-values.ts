@@ -1,4 +1,4 @@
-// What stands under a secret name in one place is removed from the request's other places too.
+// What stands as a secret in one place is removed from the request's other places too.
 import type { IncomingHttpHeaders } from "node:http";
 import { holdsSecret } from "./named-values";
 import type { NameTest } from "./names";
@@ -10,10 +10,22 @@ const MAX_VALUES = 50;
 
 export class FoundValues {
   readonly values = new Set<string>();
+  /** Those of the values that the app may also use as an id, such as an e-mail address from a URL. */
+  #possibleIds: string[] | undefined;
 
   add(value: string): void {
     if (value.length >= SHORTEST && this.values.size < MAX_VALUES && holdsSecret(value))
       this.values.add(value);
+  }
+
+  addPossibleId(value: string): void {
+    if (this.values.has(value)) return;
+    this.add(value);
+    if (this.values.has(value)) this.#possibleIds = [...(this.#possibleIds ?? []), value];
+  }
+
+  withoutPossibleIds(): string[] {
+    return [...this.values].filter((value) => !this.#possibleIds?.includes(value));
   }
 
   /** Also takes the credentials out of "Bearer …" and "Basic …", and the strings out of a list or object. */

@@ -2,7 +2,7 @@
 import { percentDecode } from "../../runtime/text";
 import { findInLayers } from "./escapes";
 import type { NameTest } from "./names";
-import type { Range } from "./ranges";
+import { findGroups, type Range } from "./ranges";
 
 /** In a "url" (or a form) a value runs to the next "&"; a "text" is anything else: JSON, a log line, a stack. */
 export type Syntax = "url" | "text";
@@ -22,9 +22,9 @@ const WORD = /(?:(?:Bearer|Basic) )?(?:[^\s"&]|&(?![\w.%[\]-]{1,40}=))*/y;
 
 const NO_SECRET = /^(?:|true|false|null|undefined|\?|\$\d+|\[redacted\]?|\*+)$/i;
 
-/** Credentials that show by their shape. The group is the secret. */
-const SHAPES =
-  /:\/\/([^\s/?#"\\]+)@|\bBearer ((?=[a-z.]{0,40}[\dA-Z_-])[\w.~+/=-]{8,})|(?<![\w-])(eyJ[\w-]{8,}\.eyJ[\w.-]+)/dg;
+/** Node lists raw headers as name, value, name, value. A list of names alone, as for CORS, holds no secret. */
+const LISTED_HEADER =
+  /["']((?:x-|proxy-|set-|api-)[\w-]{1,60}|authorization|cookie)["'],\s{0,40}["'](?!x-|content-|accept|origin|authorization|cookie|set-cookie)([^"'\n]+)/dgi;
 
 /** V8 quotes the text around a mistake in JSON, starting anywhere, so also after a secret's name. */
 const QUOTED_JSON = /\.\.\."(.{1,40}?)"(?:\.\.\.)? is not valid JSON/dgs;
@@ -45,11 +45,11 @@ function quotedAt(text: string, start: number): Range {
   return { start: start + 1, end: Math.min(end, text.length) };
 }
 
-function endOfBrackets(text: string, start: number): number {
+export function endOfBrackets(text: string, start: number): number {
   let depth = 0;
   for (let at = start; at < text.length; at++) {
     const character = text.charAt(at);
-    if (`"'`.includes(character)) at = quotedAt(text, at).end;
+    if ("\"'`".includes(character)) at = quotedAt(text, at).end;
     else if ("[{".includes(character)) depth++;
     else if ("]}".includes(character) && --depth === 0) return at + 1;
   }
@@ -128,13 +128,6 @@ function findFields(text: string, isSecret: NameTest): Range[] {
   return ranges;
 }
 
-function findGroups(text: string, pattern: RegExp): Range[] {
-  return Array.from(text.matchAll(pattern), ({ indices }) => {
-    const [start, end] = indices?.findLast(Boolean) ?? [0, 0];
-    return { start, end };
-  });
-}
-
 /** Where a value was found before its quotes were unescaped, that reading of its end is the right one. */
 function startingOutside(covered: Range[], candidates: Range[], length: number): Range[] {
   const isCovered = new Uint8Array(length);
@@ -148,11 +141,12 @@ export function holdsSecret(value: string): boolean {
 }
 
 export function findNamedValues(text: string, syntax: Syntax, isSecret: NameTest): Range[] {
-  if (!/[:=%>]|Bearer |eyJ/.test(text)) return [];
+  if (!/[:=%>]|["'],/.test(text)) return [];
   return findInLayers(text, (layer, inside) => {
     let ranges = findPairs(layer, syntax, isSecret);
     if (layer.includes("name=")) ranges = ranges.concat(findFields(layer, isSecret));
-    if (/@|Bearer |eyJ/.test(layer)) ranges = ranges.concat(findGroups(layer, SHAPES));
+    if (layer.includes("["))
+      ranges = ranges.concat(findGroups(layer, LISTED_HEADER, ([, name = ""]) => isSecret(name)));
     if (layer.includes("valid JSON")) ranges = ranges.concat(findGroups(layer, QUOTED_JSON));
     ranges = ranges.filter(({ start, end }) => holdsSecret(layer.slice(start, end)));
     return inside.length === 0 ? ranges : ranges.concat(startingOutside(ranges, inside, layer.length));

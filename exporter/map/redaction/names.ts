@@ -20,7 +20,7 @@ const ABOUT_A_SECRET =
 const VAGUE = /^(?:key|code|ticket)$/i;
 
 /** "user_api_key" from "user[apiKey]". */
-function toWords(name: string): string {
+export function toWords(name: string): string {
   return name
     .replace(/([a-z\d])([A-Z])/g, "$1_$2")
     .toLowerCase()

@@ -16,15 +16,37 @@ export interface Place {
   /** The key that the text stands under. */
   name?: string;
   isCut?: boolean;
+  /** All of the text is a URL, or a part of one. */
+  isUrl?: boolean;
+  /** Reports count by it, so it is masked only for what cannot be an id. */
+  isId?: boolean;
+  /** A statement as it was sent, or its parameters. */
+  isStatement?: boolean;
+}
+
+type EntryTexts = Pick<Entry, "kind" | "name" | "message" | "data" | "tags"> & { flags: readonly string[] };
+type VisitTexts = Omit<Visit, "timestamp" | "sequence">;
+
+/** What redaction needs to know of a request. Its facts have it, and so have its stored rows. */
+export interface RequestTexts
+  extends Pick<
+      Facts,
+      "target" | "route" | "params" | "headers" | "tags" | "userId" | "exceptionType" | "payload" | "events"
+    >,
+    Partial<Pick<Facts, "secrets" | "peerAddress">> {
+  entries: EntryTexts[];
+  visits: VisitTexts[];
 }
 
 export type Rewrite = (text: string, place: Place) => string;
 
-export const TARGET: Place = { syntax: "url" };
-export const REFERRER: Place = { syntax: "url" };
+export const TARGET: Place = { syntax: "url", isUrl: true };
+export const REFERRER: Place = { syntax: "url", isUrl: true };
 const OPAQUE: Place = {};
 const URL_LIKE: Place = { syntax: "url" };
 const TEXT: Place = { syntax: "text" };
+const ID: Place = { isId: true };
+const STATEMENT: Place = { syntax: "text", isStatement: true };
 const SAFE = "safe";
 
 const URL_ATTRIBUTE = /^(?:url\.(?:full|path|query)|http\.(?:url|target))$/;
@@ -44,7 +66,8 @@ export function rewriteMap<Value>(
   const pairs: [string, Value][] = [];
   let isChanged = false;
   for (const name of Object.keys(map)) {
-    const place: Place = { syntax: URL_ATTRIBUTE.test(name) ? "url" : "text", name };
+    const isUrl = URL_ATTRIBUTE.test(name);
+    const place: Place = { syntax: isUrl ? "url" : "text", name, isUrl };
     const pair: [string, Value] = [rewrite(name, OPAQUE), rewriteValue(map[name] as Value, rewrite, place)];
     isChanged ||= pair[0] !== name || pair[1] !== map[name];
     pairs.push(pair);
@@ -89,7 +112,12 @@ const ENTRY: Rules<Entry> = {
   kind: SAFE,
   name: (name, rewrite, { kind }) =>
     kind === "log" ? name : rewrite(name, kind === "query" ? OPAQUE : URL_LIKE),
-  data: (data, rewrite, { kind }) => (kind === "cache" ? data : rewriteValue(data, rewrite, TEXT)),
+  message: (message, rewrite, { kind }) => rewrite(message, kind === "query" ? STATEMENT : TEXT),
+  data(data, rewrite, { kind }) {
+    if (kind === "cache") return data;
+    if (kind !== "query" || !data.parameters) return rewriteValue(data, rewrite, TEXT);
+    return rewriteMap(data, (text, place) => rewrite(text, place.name === "parameters" ? STATEMENT : place));
+  },
   flags: OPAQUE,
 };
 
@@ -122,18 +150,18 @@ const FACTS: Rules<Facts> = {
     return referer === sent ? headers : { ...headers, referer };
   },
   target: TARGET,
-  userId: OPAQUE,
+  userId: ID,
   exceptionType: OPAQUE,
   entries: each(ENTRY),
   payload: (payload, rewrite) => rewriteFields(payload, PAYLOAD, rewrite),
   events: each<TrackedEvent>({ name: OPAQUE }),
   visits: each<Visit>({
     resourceType: OPAQUE,
-    resourceId: URL_LIKE,
-    by: (by, rewrite) => rewriteFields(by, { type: OPAQUE, id: OPAQUE }, rewrite),
+    resourceId: { ...URL_LIKE, ...ID },
+    by: (by, rewrite) => rewriteFields(by, { type: OPAQUE, id: ID }, rewrite),
   }),
 };
 
-export function rewriteTexts(facts: Facts, rewrite: Rewrite): Facts {
-  return rewriteFields(facts, FACTS, rewrite);
+export function rewriteTexts<Texts extends RequestTexts>(texts: Texts, rewrite: Rewrite): Texts {
+  return rewriteFields(texts, FACTS as Rules<Texts>, rewrite);
 }

@@ -19,7 +19,10 @@ export function findInRoutes(patterns: Iterable<RegExp>, url: string): Range[] {
 }
 
 /** Where the values of secret parameters stand in the path. Undefined if there are none. */
-export function findSecretParams({ params, target }: Facts, isSecret: NameTest): Range[] | undefined {
+export function findSecretParams(
+  { params, target }: Pick<Facts, "params" | "target">,
+  isSecret: NameTest,
+): Range[] | undefined {
   const values: string[] = [];
   for (const name in params) if (isSecret(name)) values.push(params[name] ?? "");
   if (values.length === 0) return undefined;

@@ -238,10 +238,10 @@ describe("endpoints without a route", () => {
     ["/o/3f2b8c1e-9d4a-4b6f-8e21-0a1b2c3d4e5f", "/o/:id"],
     ["/o/507f1f77bcf86cd799439011.json", "/o/:id.json"],
     ["/o/01ARZ3NDEKTSV4RRFFQ69G5FAV", "/o/:id"],
-    ["/u/ann%40example.com", "/u/:id"],
+    ["/u/ann%40example.com", "/u/:id", "/u/[REDACTED]"],
     ["/v2/oauth2/top-10-tips-for-2026", "/v2/oauth2/top-10-tips-for-2026"],
-  ])("%s is %s", (target, endpoint) => {
-    expect(standard({ target })).toMatchObject({ endpoint, routed: false, path: target });
+  ])("%s is %s", (target, endpoint, path = target) => {
+    expect(standard({ target })).toMatchObject({ endpoint, routed: false, path });
   });
 
   test("are bounded in number, and a scanner uses none of them", () => {

@@ -6,6 +6,7 @@ import { createRedactor } from "../../../dist/exporter/map/redaction/redact.js";
 import { EntryRecorder } from "../../../dist/exporter/recorders/entry-recorder.js";
 import { headerOf } from "../../../dist/exporter/runtime/facts.js";
 import { makeFacts } from "../../support/seed.mjs";
+import { masked, sent } from "./marked.mjs";
 
 const config = loadConfig();
 
@@ -26,9 +27,6 @@ function urlCleaner(config) {
 const cleanUrl = urlCleaner(config);
 const removeSecrets = secretRemover(config);
 const check = (...property) => fc.assert(fc.property(...property), { seed: 11, numRuns: 500 });
-/** In the cases below, «this» must be masked and all else must stay. */
-const sent = (marked) => marked.replace(/[«»]/g, "");
-const masked = (marked) => marked.replace(/«[^»]*»/g, "[REDACTED]");
 
 function cleaned(fields, entries = []) {
   const facts = makeFacts(fields);
@@ -57,7 +55,7 @@ describe("URLs", () => {
     "/callback?code=«4%2F0AbCdEfGhIjKlMnOpQr»&key=«AIzaSyA1234567890abcdef»",
     "/a?author=a&keyword=b&passenger=c&invite=d&gclid=e&monkey=f&design=g&shipping=h&compass=i&secretary=j",
     "/a?code=SUMMER&key=price&token_type=bearer&max_tokens=5&token=&token",
-    "/token/refresh/auth:login?q=password:reset&email=a@example.com",
+    "/token/refresh/auth:login?q=password:reset&email=«a@example.com»",
   ])("%s", (marked) => {
     expect(cleanUrl(sent(marked))).toBe(masked(marked));
     const facts = cleaned({ target: sent(marked), headers: { referer: sent(marked) } });

@@ -1,6 +1,6 @@
 import { LIMITS } from "../../../map/limits";
+import { type Dialect, sqlTokens } from "../../../map/sql-tokens";
 import { CUT_MARK, cut } from "../../../runtime/text";
-import { type Dialect, sqlTokens } from "./sql-tokens";
 
 /** The characters of a statement that are read. */
 export const STATEMENT_LIMIT = 65_536;

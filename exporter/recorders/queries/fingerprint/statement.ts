@@ -1,10 +1,10 @@
 import { LIMITS } from "../../../map/limits";
+import { dialectOf } from "../../../map/sql-tokens";
 import { cut } from "../../../runtime/text";
 import { operationOf, textOf } from "../../../tracing/attributes";
 import type { SpanAttributes } from "../../../tracing/span-data";
 import { commandBody, shapeOf } from "./document";
 import { fingerprintSql, STATEMENT_LIMIT } from "./sql";
-import { dialectOf } from "./sql-tokens";
 
 const CHANGES_SCHEMA = /^(?:create|alter|drop|rename|comment on)\b/i;
 const READS_SCHEMA =

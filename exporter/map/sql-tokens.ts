@@ -1,4 +1,4 @@
-// Splits SQL into tokens, in one pass. A literal comes out as "?", and comments and white space as " ".
+// Splits SQL into tokens, in one pass.
 // A string or comment that is never closed runs to the end, so a cut statement gives nothing away.
 
 const PLAIN_STRING = /'(?:[^']+|'')*'?/;
@@ -76,18 +76,30 @@ function endOfComment(sql: string, from: number, nests: boolean): number {
   return marks.lastIndex;
 }
 
-export function sqlTokens(sql: string, { token, nestsComments }: Dialect): string[] {
-  const tokens: string[] = [];
+/** A gap is white space or a comment. Giving false ends the scan. */
+type TokenVisitor = (kind: "gap" | "literal" | "other", start: number, end: number) => boolean;
+
+export function scanSql(sql: string, { token, nestsComments }: Dialect, visit: TokenVisitor): void {
   token.lastIndex = 0;
   for (let match = token.exec(sql); match; match = token.exec(sql)) {
-    const [text, gap, literal, comment, dollarTag] = match;
+    const [, gap, literal, comment, dollarTag] = match;
     if (comment) token.lastIndex = endOfComment(sql, token.lastIndex, nestsComments);
     if (dollarTag) {
       const end = sql.indexOf(dollarTag, token.lastIndex);
       token.lastIndex = end < 0 ? sql.length : end + dollarTag.length;
     }
-    if (!gap && !comment) tokens.push(literal || dollarTag ? "?" : text);
-    else if (tokens.at(-1) !== " ") tokens.push(" ");
+    const kind = gap || comment ? "gap" : literal || dollarTag ? "literal" : "other";
+    if (!visit(kind, match.index, token.lastIndex)) return;
   }
+}
+
+/** A literal comes out as "?", and comments and white space as " ". */
+export function sqlTokens(sql: string, dialect: Dialect): string[] {
+  const tokens: string[] = [];
+  scanSql(sql, dialect, (kind, start, end) => {
+    if (kind !== "gap") tokens.push(kind === "literal" ? "?" : sql.slice(start, end));
+    else if (tokens.at(-1) !== " ") tokens.push(" ");
+    return true;
+  });
   return tokens;
 }
