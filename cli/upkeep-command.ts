@@ -51,7 +51,8 @@ export async function withProgress<Result>(
   try {
     return await work({
       isDryRun,
-      onProgress: (done, total) => progress.update(done, total, `${done} of ${total} requests`),
+      onProgress: (done, total) =>
+        progress.update(done, total, total === undefined ? `${done} rows` : `${done} of ${total} requests`),
     });
   } finally {
     progress.clear();

@@ -19,7 +19,7 @@ function collectPattern(source: string, patterns: RegExp[] = []): RegExp[] {
 
 export function pruneCommand(): Command {
   return serviceCommand("prune")
-    .description("remove the stored requests and cookies that today's rules would not keep")
+    .description("remove the stored requests, cookies and secrets that today's rules would not keep")
     .option(
       "--keep <pattern>",
       "spare requests whose path, and cookies whose name, match this RegExp; can be repeated",
@@ -27,8 +27,13 @@ export function pruneCommand(): Command {
     )
     .option("--yes", "remove them; without it they are only counted")
     .action(async ({ keep = [], yes = false, ...options }: Options) => {
-      const { seen, removed, changed } = await onServices(options, !yes, (...args) => prune(keep, ...args));
-      printRows([{ requests: seen, pruned: removed, cookies_pruned_from: changed }], options.format);
+      const { seen, removed, changed, redacted } = await onServices(options, !yes, (...args) =>
+        prune(keep, ...args),
+      );
+      printRows(
+        [{ requests: seen, pruned: removed, cookies_pruned_from: changed, redacted }],
+        options.format,
+      );
       if (!yes) say("Nothing was removed. Add --yes to remove what is counted here.");
     });
 }

@@ -27,9 +27,12 @@ async function count(store: Store, groups: SubjectRows[]): Promise<Findings> {
 async function erase(store: Store, { requests, visits }: SubjectRows, run: RunOptions): Promise<void> {
   // By nonce alone, as a visit has a time of its own.
   const inRequests = `nonce IN (SELECT nonce FROM ${store.layout.local(requestRows.name)} WHERE ${requests})`;
-  await deleteRows(store, visitRows.name, `(${visits}) OR ${inRequests}`);
-  await deleteRows(store, eventRows.name, requests);
-  for (const table of DETAIL_TABLES) await deleteRows(store, table, inRequests);
+  // Under the lock, or a prune that has just read these rows would write them back.
+  await exclusively(store, async () => {
+    await deleteRows(store, visitRows.name, `(${visits}) OR ${inRequests}`);
+    await deleteRows(store, eventRows.name, requests);
+    for (const table of DETAIL_TABLES) await deleteRows(store, table, inRequests);
+  });
   await rewriteRequests(store, { condition: requests, columns: [], decide: () => "remove" }, run);
   await exclusively(store, async () => {
     await sweep(store, requests);

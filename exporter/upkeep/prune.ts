@@ -7,6 +7,7 @@ import type { Store } from "../../schema/store/store";
 import { sweep } from "../../schema/store/sweep";
 import { ignoreTest } from "../map/ignore";
 import { keepsCookie } from "../map/visitor";
+import { redactStored } from "./redact-stored";
 import { type RewriteCounts, type RunOptions, rewriteRequests } from "./rewrite";
 
 const COLUMNS = ["method", "path", "query", "endpoint", "routed", "status", "cookies"] as const;
@@ -52,14 +53,16 @@ function pruner(config: Config, keep: RegExp[]): (row: Row) => Correction {
   };
 }
 
-/** Removes the requests and cookies that today's config would not keep. Events and visits stay, as on an ignored path. */
+/** Removes the secrets, requests and cookies that today's config would not keep. Events and visits stay, as on an ignored path. */
 export async function prune(
   keep: RegExp[],
   config: Config,
   store: Store,
   condition: string,
   run: RunOptions,
-): Promise<RewriteCounts> {
+): Promise<RewriteCounts & { redacted: number }> {
+  // First, because the ignore rules see a live request without its secrets too.
+  const redacted = await redactStored(config, store, condition, run);
   const counts = await rewriteRequests(
     store,
     { condition, columns: COLUMNS, decide: pruner(config, keep) },
@@ -67,5 +70,5 @@ export async function prune(
   );
   // Also when nothing changed now: an earlier run may have been stopped before this step.
   if (!run.isDryRun) await exclusively(store, () => sweep(store, condition));
-  return counts;
+  return { ...counts, redacted };
 }

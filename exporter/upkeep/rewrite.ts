@@ -4,7 +4,8 @@ import { exclusively } from "../../schema/store/lock";
 import type { Store } from "../../schema/store/store";
 import { countRows, keyOf, SLICE_ROWS, scanRequests } from "../../schema/store/stored-rows";
 
-type OnProgress = (done: number, total: number) => void;
+/** With a total it counts requests, and without one rows of any table. */
+type OnProgress = (done: number, total?: number) => void;
 
 export interface Rewrite<Column extends keyof StoredRow> {
   /** Which requests to look at, as SQL. */

@@ -1,11 +1,12 @@
 // A correction is a tombstone of the old row, which the rollups subtract, and the new row if there is one.
 // Both go in one insert, so raw rows and rollups change together or not at all.
+import { randomUUID } from "node:crypto";
 import type { RowKey } from "../encoding/encoded-rows";
 import type { RequestRow } from "../tables";
 import { sendInsert } from "./insert";
 import { exclusiveToken } from "./lock";
 import type { Store } from "./store";
-import { withKeys } from "./stored-rows";
+import { EXACT_JSON, withKeys } from "./stored-rows";
 
 type WideColumn = "timestamp" | "nonce" | "visitor" | `${string}_us` | `${string}_bytes`;
 
@@ -25,7 +26,7 @@ async function readWholeRows(store: Store, keys: readonly RowKey[]): Promise<Sto
     query: `SELECT * REPLACE (hex(foreign_trace) AS foreign_trace) FROM request_rows FINAL
       WHERE ${withKeys(keys)} AND expires_at > now() ORDER BY timestamp, nonce`,
     format: "JSONEachRow",
-    clickhouse_settings: { output_format_json_quote_64bit_integers: 1, date_time_output_format: "simple" },
+    clickhouse_settings: EXACT_JSON,
   });
   return result.json<StoredRow>();
 }
@@ -60,5 +61,16 @@ export async function correctRows(
     // Otherwise the body may be split into blocks, and a cut connection would leave only some of them.
     input_format_parallel_parsing: 0,
     min_insert_block_size_bytes: "0",
+  });
+}
+
+/** For the tables that feed no rollup, where the last row inserted under a key is the one shown. Call it within `exclusively`. */
+export async function replaceRows(store: Store, table: string, rows: readonly object[]): Promise<void> {
+  if (rows.length === 0) return;
+  const body = Buffer.concat(rows.map((row) => Buffer.from(`${JSON.stringify(row)}\n`)));
+  await sendInsert(store, `INSERT INTO ${table} FORMAT JSONEachRow`, body, {
+    // Never the same twice: a repeat does no harm here, and may be needed if the old row was delivered again.
+    insert_deduplication_token: exclusiveToken(randomUUID()),
+    input_format_skip_unknown_fields: 1,
   });
 }

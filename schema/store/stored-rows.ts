@@ -1,4 +1,5 @@
-// Reads stored requests in slices of bounded size.
+// Reads stored rows in slices of bounded size.
+import type { ClickHouseSettings } from "@clickhouse/client";
 import type { RowKey } from "../encoding/encoded-rows";
 import type { Store } from "./store";
 
@@ -8,6 +9,12 @@ export const SLICE_ROWS = 10_000;
 /** Selects a key as `RowKey` has it. The columns' own names would shadow them in the rest of the query. */
 export const KEY_COLUMNS =
   "toFloat64(toUnixTimestamp64Milli(timestamp)) AS key_ms, lower(leftPad(hex(nonce), 16, '0')) AS key_nonce";
+
+/** JSON from which a row can be stored again as it was. */
+export const EXACT_JSON: ClickHouseSettings = {
+  output_format_json_quote_64bit_integers: 1,
+  date_time_output_format: "simple",
+};
 
 export interface SelectedKey {
   key_ms: number;
@@ -29,10 +36,29 @@ export function between(firstMs: number, lastMs: number): string {
 /** A condition for up to `SLICE_ROWS` requests. A nonce alone is as good as unique; the range is for the index. */
 export function withKeys(keys: readonly RowKey[]): string {
   const times = keys.map(({ timestamp }) => timestamp);
-  const range = between(Math.min(...times), Math.max(...times));
+  return `${between(Math.min(...times), Math.max(...times))} AND ${withNonces(keys)}`;
+}
+
+export function withNonces(keys: readonly RowKey[]): string {
   // One text is parsed many times faster than thousands of numbers.
   const digits = `arrayJoin(splitByChar(',', '${keys.map(({ nonce }) => nonce)}'))`;
-  return `${range} AND nonce IN (SELECT reinterpretAsUInt64(reverse(unhex(${digits}))))`;
+  return `nonce IN (SELECT reinterpretAsUInt64(reverse(unhex(${digits}))))`;
+}
+
+/** The rows that a table's view would show, in no order, and in a form that can be inserted again. */
+export async function* readRows<Row extends SelectedKey>(
+  store: Store,
+  table: string,
+  columns: readonly string[],
+  condition: string,
+): AsyncGenerator<Row> {
+  const { writer } = await store.server();
+  const result = await writer.query({
+    query: `SELECT ${[KEY_COLUMNS, ...columns].join(", ")} FROM ${table} FINAL WHERE (${condition}) AND expires_at > now()`,
+    format: "JSONEachRow",
+    clickhouse_settings: { ...EXACT_JSON, max_block_size: "1000", max_execution_time: 0 },
+  });
+  for await (const rows of result.stream()) for (const row of rows) yield row.json<Row>();
 }
 
 /** The requests that the view `requests` would show, oldest first. Rows that arrive behind the cursor are passed over. */

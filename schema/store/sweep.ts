@@ -12,6 +12,14 @@ export function deleteRows(store: Store, table: string, condition: string): Prom
   });
 }
 
+/** Merges each partition into one part, which drops the rows that later ones have replaced. */
+export function mergeParts(store: Store, table: string): Promise<void> {
+  return store.alter(`OPTIMIZE TABLE ${store.layout.stored(table)} FINAL`, {
+    optimize_skip_merged_partitions: 1,
+    alter_sync: "2",
+  });
+}
+
 /** Deletes the removed requests that fit `condition`, with their details, and old versions of the others. Call it within `exclusively`. */
 export async function sweep(store: Store, condition: string): Promise<void> {
   const corrected = `FROM ${store.layout.local(requestRows.name)} WHERE (${condition}) AND revision > 0 GROUP BY timestamp, nonce`;
@@ -27,8 +35,6 @@ export async function sweep(store: Store, condition: string): Promise<void> {
 /** Sums that have come to nothing still name their endpoint, which can be personal (/people/ann). */
 async function dropEmptyRollups(store: Store): Promise<void> {
   const table = "endpoint_rollup";
-  await store.alter(`OPTIMIZE TABLE ${store.layout.stored(table)} FINAL`, {
-    optimize_skip_merged_partitions: 1,
-  });
+  await mergeParts(store, table);
   await deleteRows(store, table, "requests = 0 AND timed = 0 AND duration_us = 0 AND response_bytes = 0");
 }

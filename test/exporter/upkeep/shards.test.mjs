@@ -4,7 +4,7 @@ import { sandbox } from "../../support/sandbox.mjs";
 import { seedRequests } from "../../support/seed.mjs";
 import { startShards } from "../../support/shards.mjs";
 import { fileOf, numbered, START } from "../sources/access-logs/logs.mjs";
-import { withEverything } from "./traffic.mjs";
+import { LENIENT, leaky, withEverything } from "./traffic.mjs";
 
 test("import, relabel, prune and forget work on two shards", async () => {
   const { cluster, shards, close } = await startShards();
@@ -23,6 +23,7 @@ test("import, relabel, prune and forget work on two shards", async () => {
     box,
     ["", "ann", "bob"].flatMap((userId) => Array(10).fill(visit(userId))),
   );
+  await seedRequests(box, [..."abcdefgh"].map(leaky), LENIENT);
 
   box.configure({ cluster, labels: [{ match: "^/articles/", label: "article" }], ignore: [{ match: "7$" }] });
   await box.cliRows(["relabel"]);
@@ -38,6 +39,8 @@ test("import, relabel, prune and forget work on two shards", async () => {
     "event_rows",
     "visit_rows",
   ];
-  expect(await Promise.all(left.map((from) => countOf(box, from)))).toEqual([90, 100, 10, 10, 10, 10]);
+  expect(await Promise.all(left.map((from) => countOf(box, from)))).toEqual([90, 108, 18, 18, 18, 18]);
+  for (const table of left.slice(1))
+    expect(await countOf(box, `${table} WHERE toString(tuple(*)) LIKE '%zq%'`), table).toBe(0);
   await expectRollupsToAgree(box);
 });

@@ -14,6 +14,27 @@ export function withEverything(note) {
   };
 }
 
+/** Options under which `leaky` requests are stored with their secrets. */
+export const LENIENT = {
+  secrets: { spare: ["shape:key", "shape:path-token", "shape:email"] },
+  recorders: { queries: { values: true } },
+};
+
+/** A request with secrets in every table, each of which holds "zq". Only the path shows that its token is one. */
+export function leaky(id) {
+  const token = `zq7x-k2m9w4-p8r3t6-${id}`;
+  const key = ["sk", "live", "zq".repeat(12)].join("_");
+  const { visits, ...rest } = withEverything(`${token} ${key} Key (name)=(zq-ann) already exists.`);
+  const headers = { referer: "https://mail.test/?to=zq@example.com", cookie: `last=${key}` };
+  return {
+    target: `/invite/${token}`,
+    headers,
+    tags: { link: token },
+    ...rest,
+    visits: [{ ...visits[0], resourceId: token }],
+  };
+}
+
 /** The tables in whose stored rows, hidden ones included, the text is found. */
 export async function tablesHolding(box, text) {
   const tables = await box.sql(
