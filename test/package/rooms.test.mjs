@@ -26,6 +26,8 @@ const INSIDE = {
     upkeep: ["runtime", "map"],
     recorders: ["runtime", "map", "tracing"],
     sources: ["runtime", "map", "tracing", "recorders", "deliver", "ingest"],
+    api: ["recorders", "sources"],
+    bundled: ["runtime", "api"],
   },
   schema: {
     "sql-text": [],
