@@ -10,7 +10,8 @@ export function send(port, path, { method = "GET", headers = {}, body, agent = f
     const request = httpRequest({ host: "127.0.0.1", port, path, method, headers, agent }, (response) => {
       response.toArray().then((chunks) => {
         const bytes = Buffer.concat(chunks);
-        resolve({ status: response.statusCode, headers: response.headers, bytes, text: String(bytes) });
+        const { statusCode: status, headers, rawHeaders } = response;
+        resolve({ status, headers, rawHeaders, bytes, text: String(bytes) });
       }, reject);
     });
     request.on("error", reject).end(body);

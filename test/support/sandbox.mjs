@@ -29,13 +29,16 @@ class Sandbox {
   #children = [];
   #stores = [];
 
-  /** `embedded` gives it an engine of its own in place of a database on the shared one. `config` is an object or module text. */
-  constructor({ embedded = false, config, env = {} } = {}) {
-    this.cwd = realpathSync(mkdtempSync(join(tmpdir(), "reqhouse-test-")));
+  /**
+   * `embedded` gives it an engine of its own in place of a database on the shared one. `config` is an object or module
+   * text. `within` is a folder whose installed packages it uses, in place of a link to this checkout.
+   */
+  constructor({ embedded = false, config, env = {}, within } = {}) {
+    this.cwd = realpathSync(mkdtempSync(join(within ?? tmpdir(), "reqhouse-test-")));
     this.dir = join(this.cwd, ".reqhouse");
     this.write("package.json", JSON.stringify({ name: "test-app", version: "1.2.3" }));
     mkdirSync(join(this.cwd, "node_modules"));
-    symlinkSync(ROOT, join(this.cwd, "node_modules/reqhouse"));
+    if (!within) symlinkSync(ROOT, join(this.cwd, "node_modules/reqhouse"));
     if (!embedded) {
       const { origin, username, password } = inject("clickhouse");
       this.database = `test_${randomUUID().replaceAll("-", "")}`;
