@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.mjs"],
+    exclude: ["test/stacks/**"],
     globalSetup: ["test/support/programs.mjs", "test/support/shared-engine.mjs"],
     reporters: ["default", "./test/support/no-skips-reporter.mjs"],
     // Tests run the built package, as Node loads it.

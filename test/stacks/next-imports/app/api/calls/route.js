@@ -1,0 +1,3 @@
+import { callAll } from "../../../calls";
+
+export const GET = () => Response.json(callAll());

@@ -1,0 +1,4 @@
+import { callAll } from "../../../calls";
+
+export const runtime = "edge";
+export const GET = () => Response.json(callAll());

@@ -1,0 +1,7 @@
+import { callAll } from "../calls";
+
+export const getServerSideProps = () => ({ props: { price: callAll() } });
+
+export default function Page({ price }) {
+  return <p>{price}</p>;
+}
