@@ -1,9 +1,9 @@
 // The light stacks in the comparison of test/support/compare.mjs. The heavy ones are in test/stacks.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { compareStack } from "../support/compare.mjs";
-import { fixtureApp, PRELOAD, ROOT, sandbox } from "../support/sandbox.mjs";
+import { fixtureApp, PRELOAD, ROOT, sandbox, suiteSandbox } from "../support/sandbox.mjs";
 
 const REQUESTS = [
   "/users/caf%C3%A9?page=2",
@@ -35,29 +35,32 @@ test.each([
 const onRequest = (code) =>
   `require("node:diagnostics_channel").subscribe("http.server.request.start", ({ response }) => { ${code} });`;
 
-test.each([
+describe.concurrent.each([
   ["adds a header", onRequest('response.setHeader("x-extra", "1");'), "the responses"],
   ["prints", onRequest('console.log("hello");'), "the output and exit"],
-  ["complains", onRequest('console.error("reqhouse: trouble");'), "the output and exit"],
+  ["complains", onRequest('console.error("reqhouse: trouble");'), "our lines on stderr"],
   ["changes the exit", 'process.on("SIGTERM", () => process.exit(0));', "the output and exit"],
   ["changes the build", 'process.env.BANNER = "changed";', "the build"],
-  ["leaks", `const kept = []; ${onRequest("kept.push(new Array(1000).fill(0));")}`, "the heap grew"],
-])("the comparison fails when a preload %s", async (_fault, code, message) => {
-  const box = sandbox();
+  ["leaks", `const kept = []; ${onRequest("kept.push(new Array(4000).fill(0));")}`, "the heap grew"],
+])("a preload that %s", (_fault, code, message) => {
+  const box = suiteSandbox();
   box.write("fault.cjs", code);
   box.write(
     "build.cjs",
     'fs = require("fs"); fs.mkdirSync("out"); fs.writeFileSync("out/a", process.env.BANNER);',
   );
-  const comparison = compareStack(box, {
-    build: { command: ["node", "build.cjs"], output: "out" },
-    start: ["node", fixtureApp("plain.cjs")],
-    requests: ["/"],
-    env: { BANNER: "usual" },
-    burstSize: 50,
-    preload: `${PRELOAD} --require ./fault.cjs`,
+
+  test("fails the comparison", async () => {
+    const comparison = compareStack(box, {
+      build: { command: ["node", "build.cjs"], output: "out" },
+      start: ["node", fixtureApp("plain.cjs")],
+      requests: ["/"],
+      env: { BANNER: "usual" },
+      burstSize: 50,
+      preload: `${PRELOAD} --require ./fault.cjs`,
+    });
+    await expect(comparison).rejects.toThrow(message);
   });
-  await expect(comparison).rejects.toThrow(message);
 });
 
 test("the heavy stacks' lock file names no registry", () => {

@@ -45,6 +45,11 @@ export async function compareStack(box, { preload = PRELOAD, burstSize = 300, ..
   const bare = await runSide(box, stack, "");
   const recorded = await runSide(box, stack, preload);
 
+  const ourLines = [bare, recorded].flatMap(({ build, end }) => [
+    ...(build?.ourLines ?? []),
+    ...end.ourLines,
+  ]);
+  expect(ourLines, "our lines on stderr").toEqual([]);
   expect(recorded.build, "the build").toEqual(bare.build);
   expect(recorded.answers, "the responses").toEqual(bare.answers);
   expect(recorded.used, "the results of use").toEqual(bare.used);
@@ -132,8 +137,9 @@ function answerOf({ method = "GET", path }, { status, rawHeaders, bytes }, stead
 
 /** Of stderr, only our lines and Node's warnings: the app's stack traces may gain frames. */
 function endOf({ code, signal, stdout, stderr }, steady) {
-  const complaints = stderr.match(/^reqhouse:.*|(?<=^\(node:\d+\) ).*/gm) ?? [];
-  return { code, signal, stdout: steady(stdout), complaints };
+  const ourLines = stderr.match(/^reqhouse:.*/gm) ?? [];
+  const warnings = stderr.match(/(?<=^\(node:\d+\) ).*/gm) ?? [];
+  return { code, signal, stdout: steady(stdout), ourLines, warnings };
 }
 
 /** One request at a time, so that the app prints in the same order on both sides. Gives the count of each status. */
