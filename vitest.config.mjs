@@ -1,16 +1,45 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+const STACKS = "test/stacks/*.test.mjs";
+/** Clusters, faults, installs, a browser and long runs. `npm test` leaves them out, to stay under ten minutes. */
+const HEAVY = [
+  "cli/demo",
+  "compatibility/last-release",
+  "dashboards/inspector/{pages,markup}",
+  "exporter/recorders/other-versions",
+  "exporter/sources/access-logs/long-logs",
+  "exporter/sources/spans/in-an-app",
+  "exporter/upkeep/shards",
+  "faults/*",
+  "package/{bundling,install,same-behaviour}",
+  "schema/{cluster,migrations}",
+].map((name) => `test/${name}.test.mjs`);
+
+const project = (name, options) => ({
   test: {
-    include: ["test/**/*.test.mjs"],
-    exclude: ["test/stacks/**"],
-    globalSetup: ["test/support/programs.mjs", "test/support/shared-engine.mjs"],
-    reporters: ["default", "./test/support/no-skips-reporter.mjs"],
+    name,
     // Tests run the built package, as Node loads it.
     server: { deps: { external: [/\/dist\//] } },
     // Only a guard against hanging: no test asserts a speed.
     testTimeout: 120_000,
     hookTimeout: 300_000,
+    ...options,
+  },
+});
+
+export default defineConfig({
+  test: {
+    globalSetup: ["test/support/programs.mjs", "test/support/shared-engine.mjs"],
+    reporters: ["default", "./test/support/no-skips-reporter.mjs"],
     maxWorkers: 3,
+    projects: [
+      project("quick", { include: ["test/**/*.test.mjs"], exclude: [STACKS, ...HEAVY] }),
+      project("heavy", { include: HEAVY, testTimeout: 400_000 }),
+      project("stacks", {
+        include: [STACKS],
+        globalSetup: ["test/stacks/install.mjs"],
+        testTimeout: 900_000,
+      }),
+    ],
   },
 });

@@ -78,7 +78,10 @@ beforeAll(async () => {
     headers: { "user-agent": planted("bot") },
   };
   const labels = [{ match: "^/(path.*)\\?", label: planted("label") }];
-  await seedRequests(box, [hostile, unrouted, ...formulas], { labels });
+  await seedRequests(box, [hostile, unrouted, ...formulas], {
+    labels,
+    recorders: { queries: { values: true } },
+  });
   inspector = await serveInspector(box.config(), { port: 0 });
 });
 afterAll(() => inspector.close());
