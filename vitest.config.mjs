@@ -6,12 +6,13 @@ const HEAVY = [
   "cli/demo",
   "compatibility/last-release",
   "dashboards/inspector/{pages,markup}",
+  "exporter/harm/memory",
   "exporter/recorders/other-versions",
-  "exporter/sources/access-logs/long-logs",
+  "exporter/sources/access-logs/{import,long-logs}",
   "exporter/sources/spans/in-an-app",
-  "exporter/upkeep/shards",
+  "exporter/upkeep/*",
   "faults/*",
-  "package/{bundling,install,same-behaviour}",
+  "package/{bundling,docs-commands,install,same-behaviour}",
   "schema/{cluster,migrations}",
 ].map((name) => `test/${name}.test.mjs`);
 
