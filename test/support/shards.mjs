@@ -6,18 +6,21 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { element } from "../../dist/schema/engine/server-config.js";
 import { accepts } from "./http.mjs";
-import { ROOT, sandbox } from "./sandbox.mjs";
+import { sandbox } from "./sandbox.mjs";
 import { eventually, freePort } from "./wait.mjs";
 
-const RUN = `require(process.argv[1]).runClickHouse(process.argv[2], process.argv[3], ["HTTP", "TCP"])`;
+const SHARD = join(import.meta.dirname, "shard.cjs");
 
 export async function startShards() {
   const root = mkdtempSync(join(tmpdir(), "reqhouse-shards-"));
   const ports = [];
-  for (const _ of [0, 1]) ports.push({ http: await freePort(), tcp: await freePort() });
-  const shard = ports.map(({ tcp }) => ({ replica: { host: "127.0.0.1", port: tcp } }));
+  for (const _ of [0, 1])
+    ports.push({ http: await freePort(), tcp: await freePort(), relay: await freePort() });
 
-  const shards = ports.map(({ http, tcp }, index) => {
+  const shards = ports.map(({ http, tcp, relay }, index) => {
+    const shard = ports.map((each, at) => ({
+      replica: { host: "127.0.0.1", port: at === index ? tcp : each.relay },
+    }));
     const dir = join(root, String(index));
     const file = join(dir, "config.xml");
     const user = { password: "", networks: { ip: "127.0.0.1" }, profile: "default", quota: "default" };
@@ -45,11 +48,7 @@ export async function startShards() {
     return {
       origin: `http://127.0.0.1:${http}`,
       async start() {
-        child = spawn(
-          process.execPath,
-          ["-e", RUN, join(ROOT, "dist/schema/engine/chdb.js"), join(dir, "data"), file],
-          { stdio: "ignore" },
-        );
+        child = spawn(process.execPath, [SHARD, join(dir, "data"), file, tcp, relay], { stdio: "ignore" });
         await eventually(() => accepts(tcp));
       },
       async kill() {
