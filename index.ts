@@ -38,6 +38,7 @@ export const measure: typeof recording.measure = api.measure;
 export const recordCacheRead: typeof recording.recordCacheRead = api.recordCacheRead;
 export const redact: typeof recording.redact = api.redact;
 export const ReqhouseExporter: typeof recording.ReqhouseExporter = api.ReqhouseExporter;
+export const setRoute: typeof recording.setRoute = api.setRoute;
 export const tag: typeof recording.tag = api.tag;
 export const track: typeof recording.track = api.track;
 export const visit: typeof recording.visit = api.visit;

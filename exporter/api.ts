@@ -5,5 +5,6 @@ export { defineRecorder } from "./recorders/custom/define-recorder";
 export { measure } from "./recorders/custom/measure";
 export { captureException } from "./recorders/exceptions/api";
 export { track } from "./recorders/visitors/api";
+export { setRoute } from "./sources/http/frameworks/api";
 export { ReqhouseExporter } from "./sources/spans/reqhouse-exporter";
 export { visit } from "./sources/visits/api";

@@ -8,6 +8,7 @@ export const identify: typeof real.identify = ignore;
 export const redact: typeof real.redact = ignore;
 export const captureException: typeof real.captureException = ignore;
 export const recordCacheRead: typeof real.recordCacheRead = ignore;
+export const setRoute: typeof real.setRoute = ignore;
 export const track: typeof real.track = ignore;
 export const measure: typeof real.measure = (_name, work) => work();
 export const visit: typeof real.visit = async () => false;

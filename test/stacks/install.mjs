@@ -1,18 +1,10 @@
 // Installs the stacks and the packed reqhouse outside this checkout, where bundlers see them as they do in an app.
-import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { installLocked, run } from "../support/installs.mjs";
 
 const ROOT = resolve(import.meta.dirname, "../..");
-
-const run = (cwd, command, ...args) =>
-  execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });
-
-function installLocked(source, folder, ...flags) {
-  for (const name of ["package.json", "package-lock.json"]) cpSync(join(source, name), join(folder, name));
-  run(folder, "npm", "ci", "--ignore-scripts", "--prefer-offline", "--no-audit", "--no-fund", ...flags);
-}
 
 function install(workspace, reqhouse) {
   installLocked(import.meta.dirname, workspace);

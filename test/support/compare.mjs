@@ -79,7 +79,7 @@ async function runSide(box, stack, preload) {
   const probeFile = join(box.cwd, ".heap-probe");
   const [program, file, ...args] = stack.start;
   const app = await box.startApp(file, {
-    node: executable(program),
+    node: executable(box, program),
     args,
     env: { ...env, PORT: port, HEAP_PROBE_FILE: probeFile, NODE_OPTIONS: `${PROBE} ${preload}` },
   });
@@ -101,12 +101,12 @@ async function runSide(box, stack, preload) {
   return { build, answers, rows, used, burstStatuses, growths, end: endOf(await app.stop(), steady) };
 }
 
-const executable = (program) => (program === "node" ? process.execPath : program);
+const executable = (box, program) => (program === "node" ? box.node : program);
 
 async function runBuild(box, { command: [program, ...args], output, varyingFiles }, env, steady) {
   const folder = join(box.cwd, output);
   rmSync(folder, { recursive: true, force: true });
-  const end = await box.spawn(executable(program), args, { env }).exited;
+  const end = await box.spawn(executable(box, program), args, { env }).exited;
   expect(end.code, `the build failed:\n${end.stdout}${end.stderr}`).toBe(0);
   const digestOf = (name) =>
     createHash("sha256")

@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { delimiter, dirname, join, resolve } from "node:path";
 import { afterAll, expect, inject, onTestFinished } from "vitest";
 import { loadConfig } from "../../dist/config/load.js";
 import { holdingProcess } from "../../dist/schema/engine/connection.js";
@@ -31,9 +31,11 @@ class Sandbox {
 
   /**
    * `embedded` gives it an engine of its own in place of a database on the shared one. `config` is an object or module
-   * text. `within` is a folder whose installed packages it uses, in place of a link to this checkout.
+   * text. `within` is a folder whose installed packages it uses, in place of a link to this checkout. `node` is
+   * the Node.js that runs its apps.
    */
-  constructor({ embedded = false, config, env = {}, within } = {}) {
+  constructor({ embedded = false, config, env = {}, within, node = process.execPath } = {}) {
+    this.node = node;
     this.cwd = realpathSync(mkdtempSync(join(within ?? tmpdir(), "reqhouse-test-")));
     this.dir = join(this.cwd, ".reqhouse");
     this.write("package.json", JSON.stringify({ name: "test-app", version: "1.2.3" }));
@@ -49,6 +51,7 @@ class Sandbox {
     this.env = {
       ...cleanEnvironment(),
       ...identity,
+      PATH: dirname(node) + delimiter + process.env.PATH,
       NO_COLOR: "1",
       REQHOUSE_CLICKHOUSE_URL: this.url,
       ...env,
@@ -91,7 +94,7 @@ class Sandbox {
   }
 
   /** Starts a server under the preload and waits until it listens on the PORT it is given. */
-  async startApp(file, { env, args = [], node = process.execPath } = {}) {
+  async startApp(file, { env, args = [], node = this.node } = {}) {
     const port = Number(env?.PORT ?? (await freePort()));
     const app = this.spawn(node, [file, ...args], {
       env: { NODE_OPTIONS: PRELOAD, PORT: String(port), ...env },

@@ -4,7 +4,7 @@ import type { Server } from "node:net";
 import type { UnitOfWork } from "../../../runtime/unit-of-work";
 import { serverOf } from "../protocols/arrival";
 import { hookExpressApp } from "./express";
-import { readNextRoute } from "./next";
+import { readNextRoute } from "./next/route";
 import { routeTaken } from "./route";
 
 const knownServers = new WeakSet<Server>();

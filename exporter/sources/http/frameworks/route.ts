@@ -12,14 +12,20 @@ interface RouteMatch {
   wasPassedOn(): boolean;
 }
 
-const lastMatch = (): Partial<RouteMatch> => ({});
+const lastMatch = (): Partial<RouteMatch> & { isNamed?: boolean } => ({});
 
 export function noteRoute(unit: UnitOfWork, { template, params, wasPassedOn }: RouteMatch): void {
-  if (unit.isFinished) return;
+  if (unit.isFinished || unit.peek(lastMatch)?.isNamed) return;
   unit.facts.params = params && paramTexts(params);
   const match = unit.slot(lastMatch);
   match.template = template;
   match.wasPassedOn = wasPassedOn;
+}
+
+/** The app's own word, which no framework's overrules. */
+export function nameRoute(unit: UnitOfWork, template: string, params: Params | undefined): void {
+  unit.facts.params = params && paramTexts(params);
+  Object.assign(unit.slot(lastMatch), { template, wasPassedOn: undefined, isNamed: true });
 }
 
 export function hasRoute(unit: UnitOfWork): boolean {

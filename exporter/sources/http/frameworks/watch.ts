@@ -2,6 +2,8 @@ import { subscribe } from "node:diagnostics_channel";
 import { watchModules } from "../../../runtime/module-hook";
 import { guard } from "../../../runtime/report";
 import type { Fastify } from "./fastify";
+import { watchFullStack } from "./full-stack/watch";
+import { watchNext } from "./next/watch";
 
 const express = (): typeof import("./express") => require("./express");
 const fastify = (): typeof import("./fastify") => require("./fastify");
@@ -11,6 +13,8 @@ const nest = (): typeof import("./nest") => require("./nest");
 
 /** Runs in every preloaded process, before the app defines its routes, so each part loads only with its framework. */
 export function watchFrameworks(): void {
+  watchNext();
+  watchFullStack();
   watchModules(/\/node_modules\/(?:router|express[^/]*\/lib\/router)\/index\.js$/, ({ exports }) => {
     express().hookRouters(exports.prototype?.handle ? exports.prototype : exports);
   });

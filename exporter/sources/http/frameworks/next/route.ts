@@ -1,5 +1,5 @@
-import type { UnitOfWork } from "../../../runtime/unit-of-work";
-import { noteRoute, type Params } from "./route";
+import type { UnitOfWork } from "../../../../runtime/unit-of-work";
+import { noteRoute, type Params } from "../route";
 
 const REQUEST_META = Symbol.for("NextInternalRequestMeta");
 /** What Next.js renders when no page matches. */
