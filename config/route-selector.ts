@@ -4,10 +4,21 @@ export interface RouteSelector {
   methods?: string[] | undefined;
 }
 
-/** The selector's route as a pattern that means the same in JavaScript and in ClickHouse. */
+/** An endpoint such as `/graphql (query Cart)`. */
+export function withOperation(route: string, operation: string): string {
+  return operation === "" ? route : `${route} (${operation})`;
+}
+
+/** The view `requests` reads its `route` in the same way. */
+export function routeOfEndpoint(endpoint: string): string {
+  const end = endpoint.indexOf(" (");
+  return end < 0 ? endpoint : endpoint.slice(0, end);
+}
+
+/** The selector's route, with all its operations, as a pattern that means the same in JavaScript and in ClickHouse. */
 export function routePatternSource(route: string): string {
   const escaped = route.replace(/[\\^$.+?()[\]{}|]/g, "\\$&");
-  return `^${escaped.replace(/\/\*$/, "(?:/*)?").replaceAll("*", ".*")}$`;
+  return `^${escaped.replace(/\/\*$/, "(?:/*)?").replaceAll("*", ".*")}(?: \\(.*)?$`;
 }
 
 export function routeMatcher({ route, methods }: RouteSelector): (method: string, route: string) => boolean {

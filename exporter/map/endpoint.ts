@@ -4,7 +4,6 @@ import { REDACTED } from "./redaction/ranges";
 export const UNMATCHED_ENDPOINT = "(unmatched)";
 export const OTHER_ENDPOINT = "(other)";
 
-const MAX_ENDPOINTS = 500;
 const MAX_LENGTH = 200;
 
 const NUMBER_OR_DATE = /^\d[\d._-]*$/;
@@ -23,13 +22,4 @@ function collapseSegment(segment: string): string {
 
 export function collapseIds(path: string): string {
   return path.split("/").map(collapseSegment).join("/");
-}
-
-/** Names a request without a route. `known` are the names given so far, whose number is bounded. */
-export function endpointOfPath(path: string, status: number, known: ReadonlySet<string>): string {
-  const endpoint = collapseIds(path);
-  if (known.has(endpoint)) return endpoint;
-  // Scanners ask for thousands of paths that do not exist; they must not use up the names.
-  if (status === 404) return UNMATCHED_ENDPOINT;
-  return known.size >= MAX_ENDPOINTS || endpoint.length > MAX_LENGTH ? OTHER_ENDPOINT : endpoint;
 }

@@ -1,4 +1,5 @@
 // From facts to rows. The rules are compiled once; no step changes its input, keeps state, does I/O or reads the clock.
+import { withOperation } from "../../config/route-selector";
 import type { Config } from "../../config/schema";
 import type { RequestRow, Rows } from "../../schema/tables";
 import { type Facts, headerOf, type Remains } from "../runtime/facts";
@@ -11,16 +12,17 @@ import { isAsset, isLongLived, isXhr, mediaType } from "./content";
 import { countryFinder } from "./country";
 import { entryRowsOf, payloadRowOf } from "./details";
 import { durationTagger } from "./duration-tags";
-import { endpointOfPath } from "./endpoint";
 import type { History } from "./history";
 import { ignoreTest } from "./ignore";
 import { findLabel } from "./labels";
 import { LIMITS, Limiter } from "./limits";
 import { withoutAddressCopies } from "./redaction/address-copies";
 import { createRedactor } from "./redaction/redact";
+import { mayBeRefusal } from "./refusals";
 import { remainsKeeper } from "./remains";
 import { referrerHost, requestSite } from "./site";
 import { splitTarget } from "./target";
+import { bestFit, isCatchAll } from "./templates";
 import { findTraits } from "./traits";
 import { cookieKeeper, identifyVisitor } from "./visitor";
 import { visitRowsOf } from "./visits";
@@ -53,14 +55,15 @@ export function createMapper(config: Config): Mapper {
       return { entries, remains: remainsOf(given, facts, facts.route, client.ip) };
     }
 
-    const { identity, method, route, status, headers } = facts;
+    const { identity, method, status, headers } = facts;
     const target = fromWire(facts.target);
     const parts = splitTarget(target);
     const { path, query } = parts;
-    const ignored = isIgnored({ method, path, query, route, status, headers });
+    const route = routeOf(facts, path, history);
+    const ignored = isIgnored({ method, path, query, route: route || facts.route, status, headers });
     if (ignored && facts.events.length === 0 && facts.visits.length === 0) return undefined;
 
-    const endpoint = route || (ignored ? "" : endpointOfPath(path, status, history.endpoints));
+    const endpoint = ignored ? "" : route || history.pathNames.nameOf(path, status);
     const site = requestSite(facts, client.viaProxy);
     const userAgent = fromWire(headerOf(facts, "user-agent"));
     const agent = parseAgent(userAgent.slice(0, LIMITS.userAgent));
@@ -87,7 +90,7 @@ export function createMapper(config: Config): Mapper {
       duration_us: durationUs,
       timing,
       method: limit.text("method", method, LIMITS.name),
-      endpoint: limit.text("endpoint", endpoint, LIMITS.value),
+      endpoint: limit.text("endpoint", withOperation(endpoint, facts.operation), LIMITS.value),
       scheme: site.scheme,
       host: site.host,
       port: site.port,
@@ -146,6 +149,11 @@ export function createMapper(config: Config): Mapper {
     if (facts.mayResume && !ignored) rows.remains = remainsOf(given, facts, request.endpoint, client.ip);
     return rows;
   };
+}
+
+function routeOf(facts: Facts, path: string, history: History): string {
+  if (facts.route !== "" && !isCatchAll(facts.route)) return facts.route;
+  return (mayBeRefusal(facts) && bestFit(history.routes.get(facts.identity.service) ?? [], path)) || "";
 }
 
 function timingOf(facts: Facts): RequestRow["timing"] {

@@ -92,6 +92,8 @@ export class Facts {
   requestBytes = 0;
 
   route = "";
+  /** What an API behind one URL was asked to do. Whoever sets it keeps the number of such names bounded. */
+  operation = "";
   params: TextMap | undefined = undefined;
   status = 0;
   aborted = false;

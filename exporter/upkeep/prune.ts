@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
+import { routeOfEndpoint } from "../../config/route-selector";
 import type { Config } from "../../config/schema";
 import type { RequestSummary } from "../../config/sections/mapping";
 import type { Correction, StoredRow } from "../../schema/store/correct";
@@ -44,7 +45,7 @@ function pruner(config: Config, keep: RegExp[]): (row: Row) => Correction {
   const isKeptCookie = (name: string): boolean =>
     keepsCookie(config, name) || keep.some((pattern) => pattern.test(name));
   return ({ method, path, query, endpoint, routed, status, cookies }) => {
-    const request = { method, path, query, status, route: routed ? endpoint : "" };
+    const request = { method, path, query, status, route: routed ? routeOfEndpoint(endpoint) : "" };
     if (isSpared(request)) return undefined;
     if (isIgnored(request)) return "remove";
     const stored = Object.entries(cookies);

@@ -1,5 +1,7 @@
 // Puts the stored rows of one request through the redaction that live requests get.
+
 import { isDeepStrictEqual } from "node:util";
+import { routeOfEndpoint } from "../../config/route-selector";
 import type { Config } from "../../config/schema";
 import type { StoredRow } from "../../schema/store/correct";
 import type { EntryRow, EventRow, PayloadRow, VisitRow } from "../../schema/tables";
@@ -40,7 +42,7 @@ function textsOf(rows: RequestsRows): RequestTexts {
   const [[request], [payload], [event]] = [rows.request_rows, rows.payload_rows, rows.event_rows];
   return {
     target: request ? joinTarget(request) : (event?.path ?? ""),
-    route: request?.routed ? request.endpoint : "",
+    route: request?.routed ? routeOfEndpoint(request.endpoint) : "",
     params: request?.params,
     headers: { referer: request?.referrer },
     tags: request?.tags,
@@ -85,8 +87,14 @@ function mapValues(map: Readonly<TextMap>, change: (value: string, name: string)
 }
 
 function endpointAt(path: string, { routed, endpoint, path: before }: Request): string {
-  const isFromPath = !routed && endpoint !== UNMATCHED_ENDPOINT && endpoint !== OTHER_ENDPOINT;
-  return isFromPath && path !== before ? collapseIds(path) : endpoint;
+  const name = routeOfEndpoint(endpoint);
+  if (routed || path === before || name === UNMATCHED_ENDPOINT || name === OTHER_ENDPOINT) return endpoint;
+  // A position that had become a parameter stays one.
+  const named = name.split("/");
+  const segments = collapseIds(path)
+    .split("/")
+    .map((segment, at) => (named[at]?.startsWith(":") ? named[at] : segment));
+  return segments.join("/") + endpoint.slice(name.length);
 }
 
 /** The row itself, if it already is as wanted. */

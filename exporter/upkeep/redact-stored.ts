@@ -93,7 +93,7 @@ async function cleanRequests(store: Store, groups: Group[], redact: RowRedactor)
 async function storedRowRedactor(config: Config, store: Store, condition: string): Promise<RowRedactor> {
   const history = new History(config);
   const routes = await store.select<{ route: string }>(
-    `SELECT DISTINCT endpoint AS route FROM request_rows WHERE (${condition}) AND routed ORDER BY route`,
+    `SELECT DISTINCT splitByString(' (', endpoint)[1] AS route FROM request_rows WHERE (${condition}) AND routed ORDER BY route`,
   );
   for (const route of routes) history.note(route);
   return rowRedactor(config, history.secretRoutes);

@@ -17,7 +17,7 @@ FROM (
         toString(status) AS message, 1 AS count,
         arrayConcat(if(aborted, ['aborted'], []), arrayMap(what -> concat('truncated:', what), truncated)) AS flags,
         mapFilter((key, value) -> value != '', map(
-            'timestamp', formatDateTime(id_timestamp, '%FT%T.%fZ'), 'service', service, 'release', release, 'route', if(routed, endpoint, ''),
+            'timestamp', formatDateTime(id_timestamp, '%FT%T.%fZ'), 'service', service, 'release', release, 'route', if(routed, splitByString(' (', endpoint)[1], ''),
             'user_id', user_id, 'visitor_id', if(visitor_kind = 'none', '', printf('%016x', visitor))
         )) AS data,
         tags

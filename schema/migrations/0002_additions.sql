@@ -9,6 +9,23 @@ ENGINE = ReplacingMergeTree
 ORDER BY version
 SETTINGS non_replicated_deduplication_window = 10000;
 
+-- An endpoint may name an operation after its route, as in "/graphql (query Cart)".
+CREATE OR REPLACE VIEW requests AS
+SELECT
+    lower(concat(leftPad(hex(toUnixTimestamp64Milli(timestamp)), 16, '0'), leftPad(hex(nonce), 16, '0'))) AS id,
+    if(own_trace, id, lower(hex(foreign_trace))) AS trace_id,
+    if(timing = 'unknown', NULL, duration_us / 1000) AS duration_ms,
+    toBool(timing = 'timed') AS is_timed,
+    toBool(timing = 'long_lived') AS long_lived,
+    if(routed, splitByString(' (', endpoint)[1], '') AS route,
+    if(visitor_kind = 'none', '', lower(leftPad(hex(visitor), 16, '0'))) AS visitor_id,
+    db_us / 1000 AS db_ms,
+    call_us / 1000 AS call_ms,
+    view_us / 1000 AS view_ms,
+    * EXCEPT (foreign_trace, own_trace, timing, duration_us, routed, db_us, call_us, view_us, revision, deleted)
+FROM request_rows FINAL
+WHERE expires_at > now();
+
 -- Requests in [from, to) as weighted rows, from rollups where they serve and from raw rows elsewhere.
 -- `rolled` is the whole quarter hours to read from rollups: none while the raw rows are few and all still there,
 -- since those give exact percentiles and finer buckets. It repeats rolled_up_range, which stays for users' own SQL:

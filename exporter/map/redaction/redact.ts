@@ -1,6 +1,7 @@
 // Every way in (live requests, spans, log files, pushed entries) and prune remove secrets here.
 import type { Config } from "../../../config/schema";
 import { headerOf } from "../../runtime/facts";
+import { isCatchAll } from "../templates";
 import { findDatabaseValues } from "./database/values";
 import { FoundValues } from "./found-values";
 import { valueFinder } from "./known-values";
@@ -35,9 +36,9 @@ export function createRedactor(config: Config): Redactor {
     const ownPattern = patternOf(facts.route);
     const own = ownPattern ? [ownPattern] : [];
     // A span has no parameters, and a middleware may answer before any route has matched.
+    const isRouted = facts.route !== "" && !isCatchAll(facts.route);
     const inPath =
-      findSecretParams(facts, isSecret) ??
-      findInRoutes(facts.route === "" ? secretRoutes.values() : own, facts.target);
+      findSecretParams(facts, isSecret) ?? findInRoutes(isRouted ? own : secretRoutes.values(), facts.target);
     const findByName = (text: string, place: Place): Range[] => {
       if (place.name !== undefined && isSecret(place.name) && holdsSecret(text))
         return [{ start: 0, end: text.length }];

@@ -151,6 +151,7 @@ const FACTS: Rules<Facts> = {
   },
   target: TARGET,
   userId: ID,
+  operation: OPAQUE,
   exceptionType: OPAQUE,
   entries: each(ENTRY),
   payload: (payload, rewrite) => rewriteFields(payload, PAYLOAD, rewrite),

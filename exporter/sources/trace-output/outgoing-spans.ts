@@ -1,6 +1,7 @@
 // Copies of a request's spans that are fit to leave the process: they tell no more than its rows do.
 import { type Attributes, type AttributeValue, SpanStatusCode } from "@opentelemetry/api";
 import type { ReadableSpan } from "@opentelemetry/sdk-trace-base";
+import { routeOfEndpoint } from "../../../config/route-selector";
 import type { Config } from "../../../config/schema";
 import type { RequestRow } from "../../../schema/tables";
 import { createRedactor } from "../../map/redaction/redact";
@@ -26,7 +27,7 @@ function copyOf(span: ReadableSpan, changes: Partial<ReadableSpan>): ReadableSpa
 
 /** The row has our corrections, and no secrets. */
 export function serverSpanOf(span: ReadableSpan, row: RequestRow): ReadableSpan {
-  const route = row.routed ? row.endpoint : undefined;
+  const route = row.routed ? routeOfEndpoint(row.endpoint) : undefined;
   const failed = row.status >= 500;
   const attributes: Attributes = {
     "http.request.method": row.method,

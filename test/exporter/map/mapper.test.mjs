@@ -232,30 +232,6 @@ test.each([
   expect(standard({ headers: { "user-agent": userAgent } })).toMatchObject(expected);
 });
 
-describe("endpoints without a route", () => {
-  test.each([
-    ["/users/42/posts/7", "/users/:id/posts/:id"],
-    ["/o/3f2b8c1e-9d4a-4b6f-8e21-0a1b2c3d4e5f", "/o/:id"],
-    ["/o/507f1f77bcf86cd799439011.json", "/o/:id.json"],
-    ["/o/01ARZ3NDEKTSV4RRFFQ69G5FAV", "/o/:id"],
-    ["/u/ann%40example.com", "/u/:id", "/u/[REDACTED]"],
-    ["/v2/oauth2/top-10-tips-for-2026", "/v2/oauth2/top-10-tips-for-2026"],
-  ])("%s is %s", (target, endpoint, path = target) => {
-    expect(standard({ target })).toMatchObject({ endpoint, routed: false, path });
-  });
-
-  test("are bounded in number, and a scanner uses none of them", () => {
-    const map = mapperFor();
-    const word = (n) => [...String(n)].map((digit) => "ghijklmnop"[digit]).join("");
-    const names = (status) =>
-      new Set(Array.from({ length: 3000 }, (_, n) => map({ target: `/${word(n)}`, status }).endpoint));
-    expect([...names(404)]).toEqual(["(unmatched)"]);
-    expect(names(200).size).toBe(501);
-    expect(map({ target: "/one-more" }).endpoint).toBe("(other)");
-    expect(map({ target: "/g" }).endpoint).toBe("/g");
-  });
-});
-
 describe("text", () => {
   test("an oversized value is cut and marked", () => {
     const row = standard({
