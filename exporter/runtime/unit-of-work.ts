@@ -13,6 +13,8 @@ type Marked = { [UNIT]?: UnitOfWork };
 interface Thrown {
   error: unknown;
   offsetMs: number;
+  /** It counts as unhandled whatever the status, as when GraphQL answers a resolver's crash with 200. */
+  isUnhandled: boolean;
 }
 
 /** Where an error was last noted. It passes through many layers, also after the row. */
@@ -74,14 +76,16 @@ export class UnitOfWork {
     return clock.monotonic() - this.startedAt;
   }
 
-  noteThrown(error: unknown): void {
+  noteThrown(error: unknown, isUnhandled = false): void {
     const isObject = typeof error === "object" && error !== null;
     const isKnown = isObject
       ? notedIn.get(error) === this
       : this.thrown?.some((known) => known.error === error);
+    if (isKnown && isUnhandled)
+      for (const known of this.thrown ?? []) known.isUnhandled ||= known.error === error;
     if (isKnown || (this.thrown?.length ?? 0) >= MAX_THROWN) return;
     if (isObject) notedIn.set(error, this);
-    const thrown = { error, offsetMs: this.elapsedMs() };
+    const thrown = { error, offsetMs: this.elapsedMs(), isUnhandled };
     if (this.isFinished) {
       if (!UnitOfWork.onLateThrow) return;
       UnitOfWork.onLateThrow(this, thrown);

@@ -28,9 +28,10 @@ export function exceptionHooks(options: ExceptionOptions, { addLoneEntries }: Ho
   return {
     onEnd(unit) {
       const { facts, thrown } = unit;
-      if (thrown) {
-        const fate = facts.status < 500 && !facts.aborted ? "handled" : "unhandled";
-        for (const each of thrown) guard(() => recorder.add(facts, { ...each, fate }));
+      const hasFailed = facts.status >= 500 || facts.aborted;
+      for (const each of thrown ?? []) {
+        const fate = hasFailed || each.isUnhandled ? "unhandled" : "handled";
+        guard(() => recorder.add(facts, { ...each, fate }));
       }
       const last = unit.peek(survived)?.last;
       if (last && process.exitCode) recorder.add(facts, { ...last, fate: "crash" });

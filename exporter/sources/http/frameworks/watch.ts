@@ -1,4 +1,5 @@
 import { subscribe } from "node:diagnostics_channel";
+import { noteRecorded } from "../../../runtime/coverage";
 import { watchModules } from "../../../runtime/module-hook";
 import { guard } from "../../../runtime/report";
 import type { Fastify } from "./fastify";
@@ -17,18 +18,25 @@ export function watchFrameworks(): void {
   watchFullStack();
   watchModules(/\/node_modules\/(?:router|express[^/]*\/lib\/router)\/index\.js$/, ({ exports }) => {
     express().hookRouters(exports.prototype?.handle ? exports.prototype : exports);
+    noteRecorded("express");
   });
   subscribe("fastify.initialization", (message) => {
-    guard(() => fastify().hookFastify((message as { fastify: Fastify }).fastify));
+    guard(() => {
+      fastify().hookFastify((message as { fastify: Fastify }).fastify);
+      noteRecorded("fastify");
+    });
   });
   watchModules(/\/node_modules\/koa-compose\/index\.js$/, (module) => {
     module.exports = koa().observedCompose(module.exports);
+    noteRecorded("koa");
   });
   watchModules(/\/hono\/dist\/cjs\/router\/(?:smart|pattern)-router\/router\.js$/, ({ exports }) => {
     hono().hookHonoRouter(exports);
+    noteRecorded("hono");
   });
   watchModules(/\/@nestjs\/core\/exceptions\/exceptions-handler\.js$/, ({ exports }) => {
     nest().hookExceptionsHandler(exports.ExceptionsHandler.prototype);
+    noteRecorded("@nestjs/core");
   });
   watchModules(/\/@nestjs\/core\/router\/router-proxy\.js$/, ({ exports }) => {
     nest().hookRouterProxy(exports.RouterProxy.prototype);
