@@ -1,15 +1,27 @@
 // Applies a standard instrumentation to modules as we find them. Its own require hook would miss
 // those that loaded before the first server listened, and those that ES modules import.
-import { readFileSync } from "node:fs";
 import { type Context, context, createNoopMeter, ROOT_CONTEXT } from "@opentelemetry/api";
 import type { InstrumentationBase } from "@opentelemetry/instrumentation";
 import { satisfies } from "@opentelemetry/instrumentation/build/src/semver";
+import { noteRecorded } from "../runtime/coverage";
 import { currentUnit } from "../runtime/unit-of-work";
 import type { DriverSpans } from "./driver-spans";
 import { type Method, wrapBesideOtel } from "./wrap-beside-otel";
 
 /** Chooses between the instrumented method and the library's own, for a call inside a request. */
 export type Adapter = (self: unknown, args: unknown[], traced: Method, original: Method) => unknown;
+
+/** A file of a package, as it was installed or as a bundler has inlined it. */
+export interface LibraryFile {
+  /** The package's. */
+  name: string;
+  version: string;
+  /** From the package's name on, without the extension. */
+  path: string;
+  exports: NodeJS.Module["exports"];
+  /** Absent in a bundle. */
+  module?: NodeJS.Module;
+}
 
 export interface DriverSetup {
   spans: DriverSpans;
@@ -68,29 +80,27 @@ interface Patching {
   adapters: Record<string, Adapter>;
   /** The object that does the wrapping, where the instrumentation leaves that to another. */
   wrapper?: object;
-  /** What the package's main file exports, where the instrumentation patches that and not the module's file. */
+  /** What the package's main file exports, where the instrumentation patches that and not this file. */
   main?: unknown;
 }
 
-/** Applies the instrumentation's patch for the module. */
+/** Applies the instrumentation's patch for the file. */
 export function applyPatch(
   instrumentation: InstrumentationBase,
-  module: NodeJS.Module,
+  { name, version, path, exports }: LibraryFile,
   { spans, adapters, wrapper = instrumentation, main }: Patching,
 ): void {
   isolate(instrumentation, spans);
   takeOverWrapping(wrapper, adapters);
-  const path = module.filename.replaceAll("\\", "/");
-  const [, root, name, file] = /^(.*\/node_modules\/((?:@[^/]+\/)?[^/]+))(\/.*)$/.exec(path) ?? [];
-  const { version } = JSON.parse(readFileSync(`${root}/package.json`, "utf8"));
   const supports = ({ supportedVersions }: { supportedVersions: string[] }): boolean =>
     supportedVersions.some((range) => satisfies(version, range, { includePrerelease: true }));
   const definition = instrumentation
     .getModuleDefinitions()
     .find((each) => each.name === name && supports(each));
   if (!definition) throw new Error(`${name} ${version} is not supported, so its use is not recorded`);
-  const isThisFile = (each: { name: string }): boolean =>
-    each.name.replaceAll("\\", "/") === `${name}${file}`;
+  const isThisFile = (each: { name: string }): boolean => each.name.replaceAll("\\", "/") === `${path}.js`;
   const patcher = main ? definition : definition.files.find((each) => isThisFile(each) && supports(each));
-  patcher?.patch?.(main ?? module.exports, version);
+  if (!patcher?.patch) return;
+  patcher.patch(main ?? exports, version);
+  noteRecorded(name);
 }

@@ -41,6 +41,12 @@ exports.cacheRoutes = async ({ Redis, createClient, recordCacheRead }) => {
     nodePipeline: ({ n }) => batched(client.multi(), n).execAsPipeline(),
     inProcess: ({ n }) => times(2 * n, (index) => recordCacheRead("prices", index % 2 === 0)),
 
+    /** Nobody waits for the command. */
+    ioUnhandled: () =>
+      new Promise((resolve) => {
+        process.once("unhandledRejection", (error) => resolve(error.name));
+        io.get("hash");
+      }),
     ioMixed: () => mixed(io, { mget: "mget", hmget: "hmget", hgetall: "hgetall" }),
     nodeMixed: () => mixed(client, { mget: "mGet", hmget: "hmGet", hgetall: "hGetAll" }),
   };

@@ -1,7 +1,12 @@
 import type { Span } from "@opentelemetry/api";
 import { IORedisInstrumentation } from "@opentelemetry/instrumentation-ioredis";
 import { runInUnit, type UnitOfWork, unitStorage } from "../../../runtime/unit-of-work";
-import { type Adapter, applyPatch, type DriverSetup } from "../../../tracing/standard-instrumentation";
+import {
+  type Adapter,
+  applyPatch,
+  type DriverSetup,
+  type LibraryFile,
+} from "../../../tracing/standard-instrumentation";
 import { wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
 import { commandOnly, hitsOf, noteHits } from "./redis-replies";
 
@@ -38,9 +43,14 @@ function isQueued(reply: unknown): boolean {
   );
 }
 
+/** A bundle has no file to take the class from, so this makes a command that goes nowhere. */
+function commandPrototype({ time }: { time(): object }): object {
+  return Object.getPrototypeOf(time.call({ options: {}, sendCommand: (command: object) => command }));
+}
+
 /** Auto-pipelining and the offline queue send a command later, and from another request's context. */
-export function markSenders(module: NodeJS.Module): void {
-  const original = wrapBesideOtel(module.exports.default.prototype, "initPromise", function (...args) {
+function markSenders(prototype: object): void {
+  const original = wrapBesideOtel(prototype, "initPromise", function (...args) {
     // A cluster calls it again when it retries the command.
     if (!(SENDER in (this as Command))) (this as Command)[SENDER] = unitStorage.getStore();
     return original.apply(this, args);
@@ -55,7 +65,7 @@ const traceOnce: Adapter = (client, args, traced, original) => {
   return traced.apply(client, args);
 };
 
-export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void {
+export function instrument(file: LibraryFile, { spans }: DriverSetup): void {
   const instrumentation = new IORedisInstrumentation({
     enabled: false,
     requireParentSpan: false,
@@ -63,8 +73,9 @@ export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void 
     requestHook: (span) => senders.set(span, unitStorage.getStore()),
     responseHook: onReply,
   });
-  const Redis = module.exports.default;
-  applyPatch(instrumentation, module, { spans, adapters: { sendCommand: traceOnce }, main: Redis });
+  const Redis = file.exports.default;
+  applyPatch(instrumentation, file, { spans, adapters: { sendCommand: traceOnce }, main: Redis });
+  markSenders(commandPrototype(Redis.prototype));
   const original = wrapBesideOtel(Redis.prototype, "sendCommand", function (...args) {
     const sender = (args[0] as Command | undefined)?.[SENDER];
     return sender ? runInUnit(sender, () => original.apply(this, args)) : original.apply(this, args);

@@ -1,7 +1,9 @@
 import { RedisInstrumentation } from "@opentelemetry/instrumentation-redis";
+import { noteRecorded } from "../../../runtime/coverage";
 import {
   applyPatch,
   type DriverSetup,
+  type LibraryFile,
   traceAlways,
   traceMethod,
 } from "../../../tracing/standard-instrumentation";
@@ -12,7 +14,7 @@ interface Patcher {
   _traceClientCommand(send: Method, client: unknown, args: unknown[], command: string[]): unknown;
 }
 
-export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void {
+export function instrument(file: LibraryFile, { spans }: DriverSetup): void {
   const instrumentation = new RedisInstrumentation({
     enabled: false,
     dbStatementSerializer: commandOnly,
@@ -25,9 +27,10 @@ export function instrument(module: NodeJS.Module, { spans }: DriverSetup): void 
     exec: traceAlways,
     execAsPipeline: traceAlways,
   };
-  applyPatch(instrumentation, module, { spans, adapters, wrapper: patcher });
-  const { commandsExecutor, sendCommand } = module.exports.default.prototype;
-  if (commandsExecutor && sendCommand) traceVersion4Commands(module, patcher);
+  applyPatch(instrumentation, file, { spans, adapters, wrapper: patcher });
+  const { commandsExecutor, sendCommand } = file.exports.default.prototype;
+  if (commandsExecutor && sendCommand && file.module) traceVersion4Commands(file.module, patcher);
+  noteRecorded("redis");
 }
 
 /**

@@ -1,6 +1,11 @@
 import { MongoDBInstrumentation } from "@opentelemetry/instrumentation-mongodb";
 import { guard } from "../../../runtime/report";
-import { type Adapter, applyPatch, type DriverSetup } from "../../../tracing/standard-instrumentation";
+import {
+  type Adapter,
+  applyPatch,
+  type DriverSetup,
+  type LibraryFile,
+} from "../../../tracing/standard-instrumentation";
 import { commandBody, shapeOf } from "../fingerprint/document";
 import { statementAttributes } from "./sql-spans";
 
@@ -19,12 +24,12 @@ function commandAdapter(setup: DriverSetup): Adapter {
   };
 }
 
-export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
+export function instrument(file: LibraryFile, setup: DriverSetup): void {
   // Its serializer is given only the first document of an insert, so the adapter writes the statement.
   const instrumentation = new MongoDBInstrumentation({
     enabled: false,
     requireParentSpan: false,
     dbStatementSerializer: () => "",
   });
-  applyPatch(instrumentation, module, { spans: setup.spans, adapters: { command: commandAdapter(setup) } });
+  applyPatch(instrumentation, file, { spans: setup.spans, adapters: { command: commandAdapter(setup) } });
 }

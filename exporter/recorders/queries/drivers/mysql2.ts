@@ -1,7 +1,12 @@
 import { EventEmitter } from "node:events";
 import { MySQL2Instrumentation } from "@opentelemetry/instrumentation-mysql2";
 import { currentUnit } from "../../../runtime/unit-of-work";
-import { type Adapter, applyPatch, type DriverSetup } from "../../../tracing/standard-instrumentation";
+import {
+  type Adapter,
+  applyPatch,
+  type DriverSetup,
+  type LibraryFile,
+} from "../../../tracing/standard-instrumentation";
 import { type Method, wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
 import { mysql2Methods } from "./callbacks";
 import { endSpan, endWithStream, statementAttributes } from "./sql-spans";
@@ -44,19 +49,19 @@ function traceCommand(setup: DriverSetup, command: Command, attributes: object):
   } else endWithStream(span, command);
 }
 
-export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
+export function instrument(file: LibraryFile, setup: DriverSetup): void {
   // Masking with nothing keeps the instrumentation from formatting every value into the statement.
   const instrumentation = new MySQL2Instrumentation({
     enabled: false,
     maskStatement: true,
     maskStatementHook: () => "",
   });
-  applyPatch(instrumentation, module, {
+  applyPatch(instrumentation, file, {
     spans: setup.spans,
     adapters: { query: queryAdapter(setup), execute: queryAdapter(setup) },
   });
 
-  const original = wrapBesideOtel(mysql2Methods(module.exports), "addCommand", function (...args) {
+  const original = wrapBesideOtel(mysql2Methods(file.exports), "addCommand", function (...args) {
     const command = args[0] as Command | undefined;
     if (command?.statement && command.sql === undefined && currentUnit()) {
       traceCommand(setup, command, statementAttributes(setup, command.statement.query, command.parameters));

@@ -1,6 +1,11 @@
 import { EventEmitter } from "node:events";
 import { PgInstrumentation } from "@opentelemetry/instrumentation-pg";
-import { type Adapter, applyPatch, type DriverSetup } from "../../../tracing/standard-instrumentation";
+import {
+  type Adapter,
+  applyPatch,
+  type DriverSetup,
+  type LibraryFile,
+} from "../../../tracing/standard-instrumentation";
 import { endWithStream, statementAttributes } from "./sql-spans";
 
 interface QueryConfig {
@@ -32,7 +37,7 @@ function queryAdapter(setup: DriverSetup): Adapter {
   };
 }
 
-export function instrument(module: NodeJS.Module, setup: DriverSetup): void {
+export function instrument(file: LibraryFile, setup: DriverSetup): void {
   const instrumentation = new PgInstrumentation({ enabled: false });
-  applyPatch(instrumentation, module, { spans: setup.spans, adapters: { query: queryAdapter(setup) } });
+  applyPatch(instrumentation, file, { spans: setup.spans, adapters: { query: queryAdapter(setup) } });
 }
