@@ -52,11 +52,10 @@ export function spanHooks({ config, tracing }: HooksSetup): Hooks {
       const { running } = unit.slot(newTimeline);
       const start = running.get(span);
       running.delete(span);
-      add(
-        unit,
-        reader.read(span),
-        start?.isDriver ? start : { offsetMs: offsetOfAppSpan(unit, span), isDriver: false },
-      );
+      // A span began no later than we saw it begin, whatever a stall of the process makes of its own times.
+      const offsetMs = (): number =>
+        Math.min(offsetOfAppSpan(unit, span), start?.offsetMs ?? Number.POSITIVE_INFINITY);
+      add(unit, reader.read(span), start?.isDriver ? start : { offsetMs: offsetMs(), isDriver: false });
     },
     onEnd(unit) {
       // The query that made the client give up is among these. Children start after their parents.
