@@ -22,6 +22,10 @@ export class TimedStore {
     this.#openTimeoutMs = config.deliveryTimeout + (config.clickhouseUrl ? 0 : ENGINE_START_MS);
   }
 
+  get clusterName(): string | undefined {
+    return this.#store.layout.cluster?.name;
+  }
+
   async open(): Promise<void> {
     await this.within(this.#store.server(), this.#openTimeoutMs);
   }

@@ -3,6 +3,7 @@ import { describeError, errorCode } from "../../../config/errors";
 import type { Chunk } from "../../../schema/encoding/chunk";
 import { chunksOf, type EncodedRow, rowsOf } from "../../../schema/encoding/encoded-rows";
 import { requestsToResend, unstoredRequests } from "../../../schema/store/replay";
+import { rowsByShard } from "../../../schema/store/shards";
 import type { TimedStore } from "../../../schema/store/timed-store";
 import { requestRows } from "../../../schema/tables";
 import { report } from "../../runtime/report";
@@ -32,6 +33,11 @@ const BAD_DATA = {
   UNKNOWN_ELEMENT_OF_ENUM: 691,
 };
 
+/** Chooses which of some rows to send, given what ClickHouse has. */
+type Filter = (store: TimedStore, rows: EncodedRow[]) => Promise<EncodedRow[]>;
+
+const allRows: Filter = async (_, rows) => rows;
+
 /** Each half has a token made from its position, so any process that tries again makes the same inserts. */
 export async function insertAcceptedRows(
   store: TimedStore,
@@ -41,23 +47,40 @@ export async function insertAcceptedRows(
 ): Promise<Rejection[]> {
   // Only requests feed rollups. The other tables merge a repeated row away.
   const feedsRollups = chunks[0]?.table === requestRows.name;
-
-  async function bisect(rows: EncodedRow[], path: string, reason: string): Promise<Rejection[]> {
-    if (rows.length === 1) return rows.map((row) => ({ row, reason }));
-    const middle = Math.ceil(rows.length / 2);
-    const rejections: Rejection[][] = [];
-    for (const [side, half] of [rows.slice(0, middle), rows.slice(middle)].entries()) {
-      // One shard may have stored its part of the insert that another rejected.
-      const toSend = feedsRollups ? await unstoredRequests(store, half) : half;
-      const refusal = await tryInsert(store, chunksOf(toSend), `${path}${side}`);
-      if (refusal) rejections.push(await bisect(half, `${path}${side}`, refusal));
-    }
-    return rejections.flat();
-  }
-
   const toSend = feedsRollups && !isFresh ? chunksOf(await requestsToResend(store, rowsOf(chunks))) : chunks;
   const refusal = await tryInsert(store, toSend, token);
-  return refusal ? bisect(rowsOf(chunks), `${token}-`, refusal) : [];
+  if (!refusal) return [];
+  const rows = rowsOf(chunks);
+  if (!feedsRollups) return bisect(store, rows, `${token}-`, refusal, allRows);
+
+  // One shard may have stored its part of the insert that another rejected. Taken shard by shard, each insert is
+  // stored whole or not at all, so one that was cut off before the rollups can be repeated as it was.
+  const shards = await rowsByShard(store, rows);
+  if (!shards) return bisect(store, rows, `${token}-`, refusal, unstoredRequests);
+  if (shards.length === 1) return bisect(store, rows, `${token}-`, refusal, requestsToResend);
+  const rejections: Rejection[][] = [];
+  for (const own of shards) {
+    const reason = await tryInsert(store, chunksOf(await requestsToResend(store, own)), token);
+    if (reason) rejections.push(await bisect(store, own, `${token}-shard-`, reason, requestsToResend));
+  }
+  return rejections.flat();
+}
+
+async function bisect(
+  store: TimedStore,
+  rows: EncodedRow[],
+  path: string,
+  reason: string,
+  filter: Filter,
+): Promise<Rejection[]> {
+  if (rows.length === 1) return rows.map((row) => ({ row, reason }));
+  const middle = Math.ceil(rows.length / 2);
+  const rejections: Rejection[][] = [];
+  for (const [side, half] of [rows.slice(0, middle), rows.slice(middle)].entries()) {
+    const refusal = await tryInsert(store, chunksOf(await filter(store, half)), `${path}${side}`);
+    if (refusal) rejections.push(await bisect(store, half, `${path}${side}`, refusal, filter));
+  }
+  return rejections.flat();
 }
 
 /** Gives ClickHouse's reason if it rejects the data. */
