@@ -10,7 +10,9 @@ export interface Matched {
 }
 
 export interface Layer extends Matched {
-  route?: { path: unknown } | undefined;
+  route?: { path: unknown; methods?: Record<string, boolean> } | undefined;
+  /** A mounted router has a `stack`. */
+  handle?: { stack?: unknown };
   /** Router 2.3 and later. */
   rawPath?: unknown;
   /** Express 4. */

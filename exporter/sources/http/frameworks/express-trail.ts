@@ -1,6 +1,7 @@
 import type { UnitOfWork } from "../../../runtime/unit-of-work";
 import { type Layer, templateOf } from "./express-layer";
-import { joinTemplates, noteRoute, type Params } from "./route";
+import { findRoute, type Router } from "./express-lookup";
+import { joinTemplates, noteRoute, type Params, type Place } from "./route";
 
 export interface LayerMatch {
   layer: Layer;
@@ -10,17 +11,14 @@ export interface LayerMatch {
   params: Params | undefined;
 }
 
-interface Mount {
-  template: string;
-  params: Params;
-}
-
-const ROOT: Mount = { template: "", params: {} };
+const ROOT: Place = { template: "", params: {} };
 
 /** One request's way through Express's routers. */
 export class Trail {
   /** By `req.baseUrl`, which holds the real ids. Undefined where the template is not known. */
-  readonly #mounts = new Map<string, Mount | undefined>([["", ROOT]]);
+  readonly #mounts = new Map<string, Place | undefined>([["", ROOT]]);
+  /** The routers that the request has entered, innermost last. */
+  readonly #routers: { router: Router; baseUrl: string }[] = [];
   #lastMiddleware: Layer | undefined;
   #stepsSinceRoute = 0;
 
@@ -44,6 +42,21 @@ export class Trail {
       if (place) place.template = place.template.replace(/\/$/, "");
       this.#mounts.set(baseUrl + prefix.replace(/\/$/, ""), place);
     }
+  }
+
+  enterRouter(router: Router, baseUrl: string): void {
+    this.#routers.push({ router, baseUrl });
+  }
+
+  /** `path` is whole, as the app may have rewritten it. */
+  findRoute(path: string, method: string): Place | undefined {
+    for (const { router, baseUrl } of this.#routers.toReversed()) {
+      const outer = path.startsWith(baseUrl) && this.#mounts.get(baseUrl);
+      const found =
+        outer && findRoute(router, path.slice(baseUrl.length) || "/", method.toLowerCase(), outer);
+      if (found) return found;
+    }
+    return undefined;
   }
 
   /** A layer that is entered with an error is no sign that the route passed the request on. */

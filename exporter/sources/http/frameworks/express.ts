@@ -1,20 +1,19 @@
 // Express 4 and 5. A router assigns `req.params` right after a layer has matched, which tells whose match it was
 // without a wrapper around any handler.
 import type { IncomingMessage } from "node:http";
+import { splitTarget } from "../../../map/target";
 import { guard } from "../../../runtime/report";
-import { UnitOfWork } from "../../../runtime/unit-of-work";
+import { currentUnit, UnitOfWork } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
 import { announce, keepLayerContexts, keepParamContext } from "./express-context";
 import { type Layer, type Matched, rememberMount } from "./express-layer";
+import type { Router } from "./express-lookup";
 import { type LayerMatch, Trail } from "./express-trail";
-import { timeViews } from "./express-views";
 import { callInUnit } from "./own-context";
+import { offerRouter, type Place } from "./route";
+import { timeRender } from "./views";
 
 const PARAMS = Symbol("reqhouse.params");
-
-interface Router {
-  stack: Layer[];
-}
 
 type Request = IncomingMessage & { app?: object; baseUrl?: string; params?: unknown; [PARAMS]?: unknown };
 
@@ -32,7 +31,7 @@ function isError(signal: unknown): boolean {
 
 /** Undefined for a copy of the request, as batch endpoints make them. */
 function unitOf(request: unknown): UnitOfWork | undefined {
-  const unit = UnitOfWork.of(request as object);
+  const unit = UnitOfWork.of(request);
   return unit?.isFinished || unit?.request === request ? unit : undefined;
 }
 
@@ -78,11 +77,34 @@ function hookLayers(prototype: Record<string, unknown>): void {
   );
 }
 
-function watchRequest(router: Router, request: Request): void {
+/** `res.render` goes through the app's `render`, whose callback comes before the page is sent. */
+function timeViews(app: object): void {
+  const render = wrapMethod(app, "render", function (...args): unknown {
+    return timeRender(currentUnit(), render, this, args);
+  });
+}
+
+function findMeantRoute(
+  trail: Trail,
+  { baseUrl = "", url = "" }: Request,
+  method: string,
+): Place | undefined {
+  try {
+    return trail.findRoute(baseUrl + splitTarget(url).path, method);
+  } finally {
+    // These matches are no request's.
+    latestMatch = undefined;
+  }
+}
+
+function watchRequest(unit: UnitOfWork, router: Router, request: Request): void {
   const [layer] = router.stack;
   if (layer && isNew(Object.getPrototypeOf(layer))) hookLayers(Object.getPrototypeOf(layer));
   if (request.app && isNew(request.app)) timeViews(request.app);
+  const trail = unit.isFinished ? undefined : unit.slot(createTrail);
+  trail?.enterRouter(router, request.baseUrl ?? "");
   if (PARAMS in request) return;
+  if (trail) offerRouter(unit, (method) => findMeantRoute(trail, request, method));
   request[PARAMS] = request.params;
   Object.defineProperty(request, "params", watchedParams);
 }
@@ -110,7 +132,7 @@ export function hookRouters(router: object | null): void {
   const handle = wrapMethod<Router>(router, "handle", function (request, response, done): unknown {
     const unit = unitOf(request);
     if (!unit || typeof done !== "function") return handle.call(this, request, response, done);
-    guard(() => watchRequest(this, request as Request));
+    guard(() => watchRequest(unit, this, request as Request));
     return handle.call(this, request, response, function (this: unknown, ...args: unknown[]) {
       if (isError(args[0])) unit.noteThrown(args[0]);
       else unit.peek(createTrail)?.leaveRouter();

@@ -1,9 +1,12 @@
 import type { IncomingMessage } from "node:http";
+import { splitTarget } from "../../../map/target";
+import { bestFit } from "../../../map/templates";
 import { guard } from "../../../runtime/report";
 import { UnitOfWork } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
+import { timeFastifyViews } from "./fastify-views";
 import { inOwnContext } from "./own-context";
-import { noteRoute, type Params } from "./route";
+import { noteRoute, offerRouter, type Params, type Place } from "./route";
 
 interface Request {
   raw: IncomingMessage;
@@ -36,9 +39,12 @@ export interface Fastify {
 
 /** Hooks on the root instance run first, and for every plugin's routes. */
 export function hookFastify(fastify: Fastify): void {
+  const findRoute = routeFinder(fastify);
   fastify.addHook("onRequest", (request, _reply, done) => {
     const unit = UnitOfWork.of(request.raw);
     guard(() => {
+      // Every other request is routed before any hook can answer it.
+      if (unit && request.raw.method === "OPTIONS") offerRouter(unit, (method) => findRoute(method, request));
       if (!unit || request.is404) return;
       const template = request.routeOptions.url ?? "";
       // `reply.callNotFound()` makes it a 404 request after all.
@@ -51,6 +57,20 @@ export function hookFastify(fastify: Fastify): void {
     done();
   });
   keepContexts(fastify);
+  timeFastifyViews(fastify);
+}
+
+/** Fastify's own `findRoute` does not tell the template. */
+function routeFinder(fastify: Fastify): (method: string, request: Request) => Place | undefined {
+  const templates = new Map<unknown, Set<string>>();
+  fastify.addHook("onRoute", ({ method, url }) => {
+    for (const each of [method].flat())
+      templates.set(each, (templates.get(each) ?? new Set()).add(String(url)));
+  });
+  return (method, { raw }) => {
+    const template = bestFit(templates.get(method) ?? [], splitTarget(raw.url ?? "").path);
+    return template === undefined ? undefined : { template, params: undefined };
+  };
 }
 
 /** Plugins' instances inherit these methods from the root. */

@@ -1,13 +1,15 @@
 // A Hono app keeps everything in private fields. Its router's `match` is the one method on the way that can be reached.
-import { realpathSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
+import { isCatchAll } from "../../../map/templates";
+import { installedCopies } from "../../../runtime/installed-packages";
 import { guard } from "../../../runtime/report";
 import { UnitOfWork, unfinishedUnit } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
+import { type Renderers, timeHonoViews } from "./hono-views";
 import { callInUnit } from "./own-context";
-import { noteRoute, type Params } from "./route";
+import { noteRoute, offerRouter, type Params, type Place } from "./route";
 
-interface Context {
+interface Context extends Renderers {
   req: { param(): Params };
   error?: unknown;
   /** From @hono/node-server. */
@@ -17,6 +19,7 @@ interface Context {
 type Next = () => Promise<void>;
 type Handler = ((context: Context, next: Next) => unknown) & { __COMPOSED_HANDLER?: Handler };
 type Registration = [Handler, { method: string; path: string }];
+type Router = { match(method: string, path: unknown): MatchResult };
 type MatchResult = [[Registration, unknown][], unknown?];
 
 /** The router behind `new Hono()`, and that of hono/tiny. */
@@ -48,7 +51,10 @@ function observe(registration: Registration): Registration {
   const observedHandler: Handler = (context, next) => {
     const unit = UnitOfWork.of(context.env?.incoming) ?? unfinishedUnit();
     const own = unit?.peek(firstMatch);
-    if (own) own.context ??= context;
+    if (unit && own && !own.context) {
+      own.context = context;
+      guard(() => timeHonoViews(unit, context));
+    }
     if (!unit || own?.context !== context) return callInUnit(unit, handler, undefined, [context, next]);
     const watchedNext = isRoute(registration) && guard(() => watchRoute(unit, registration, context, next));
     const fail = (error: unknown): never => {
@@ -68,6 +74,11 @@ function observe(registration: Registration): Registration {
     }
   };
   return [observedHandler, route];
+}
+
+function findRoute([matches]: MatchResult): Place | undefined {
+  const route = matches.find(([each]) => isRoute(each) && !isCatchAll(each[1].path))?.[0][1];
+  return route && { template: route.path, params: undefined };
 }
 
 function observeMatch(unit: UnitOfWork, [matches, ...rest]: MatchResult): MatchResult {
@@ -90,7 +101,11 @@ function watchMatch(router: object): void {
     // On its first call the smart router puts the chosen router's method in its own place.
     if (!wasOwn && Object.hasOwn(this, "match")) watchMatch(this);
     const unit = unfinishedUnit();
-    return (unit && !unit.peek(firstMatch) && guard(() => observeMatch(unit, result))) || result;
+    if (!unit || unit.peek(firstMatch)) return result;
+    // Every other request is routed before any middleware can answer it.
+    if (args[0] === "OPTIONS")
+      offerRouter(unit, (method) => findRoute((this as Router).match(method, args[1])));
+    return guard(() => observeMatch(unit, result)) ?? result;
   });
 }
 
@@ -99,23 +114,12 @@ export function hookHonoRouter(exports: Record<string, { prototype: object } | u
   if (router) watchMatch(router.prototype);
 }
 
-/** No hook sees an ES module load, but `require` of the same file gives the same classes. */
 export function hookImportedHono(): void {
-  const roots = new Set([() => dirname(realpathSync(process.argv[1] ?? "")), process.cwd].map(honoRoot));
-  for (const root of roots) {
+  for (const root of installedCopies("hono")) {
     try {
-      if (root) for (const file of ROUTER_FILES) hookHonoRouter(require(join(root, file)));
+      for (const file of ROUTER_FILES) hookHonoRouter(require(join(root, "dist", file)));
     } catch {
       // A version with other files, or a Node that cannot require an ES module: rows then have no route.
     }
-  }
-}
-
-function honoRoot(appDir: () => string): string | undefined {
-  try {
-    // From dist/cjs/index.js to dist.
-    return join(require.resolve("hono", { paths: [appDir()] }), "../..");
-  } catch {
-    return undefined;
   }
 }

@@ -1,9 +1,12 @@
 // Koa and every build of its router chain their middleware with koa-compose, so that is the one place to look.
 import type { IncomingMessage } from "node:http";
+import { isCatchAll } from "../../../map/templates";
 import { guard } from "../../../runtime/report";
 import { UnitOfWork } from "../../../runtime/unit-of-work";
+import { wrapMethod } from "../../../runtime/wrap-method";
 import { callInUnit } from "./own-context";
-import { hasRoute, joinTemplates, noteRoute, type Params } from "./route";
+import { hasRoute, joinTemplates, noteRoute, offerRouter, type Params, type Place } from "./route";
+import { timeRender } from "./views";
 
 interface RouterLayer {
   path: string | RegExp;
@@ -16,6 +19,9 @@ interface RouterLayer {
 interface Context {
   req?: IncomingMessage;
   method: string;
+  path: string;
+  /** From a view plugin, such as @koa/ejs or koa-views. */
+  render?: unknown;
   params?: Params;
   /** Set by the router: the layers that match the path, and the path of the one that runs. */
   matched?: RouterLayer[];
@@ -25,7 +31,9 @@ interface Context {
 }
 
 type Next = () => Promise<unknown>;
-type Middleware = (context: Context, next: Next) => unknown;
+type Middleware = ((context: Context, next: Next) => unknown) & {
+  router?: { match?(path: string, method: string): { pathAndMethod: RouterLayer[] } };
+};
 type Compose = (middleware: Middleware[]) => Middleware;
 
 /** Gives the `next` for the middleware, which for a route's last handler notices being called. */
@@ -49,10 +57,28 @@ function watchRoute(unit: UnitOfWork, context: Context, middleware: Middleware, 
   };
 }
 
+function findRoute(middleware: Middleware[], path: string, method: string): Place | undefined {
+  const route = middleware
+    .flatMap(({ router }) => router?.match?.(path, method).pathAndMethod ?? [])
+    .find((layer) => layer.methods.length > 0 && !isCatchAll(String(layer.path)));
+  return route && { template: String(route.path), params: undefined };
+}
+
+const timedContexts = new WeakSet<Context>();
+
+function timeViews(unit: UnitOfWork, context: Context): void {
+  timedContexts.add(context);
+  const render = wrapMethod(context, "render", function (...args): unknown {
+    return timeRender(unit, render, this, args);
+  });
+}
+
 function observe(middleware: Middleware): Middleware {
   return (context, next) => {
     const unit = UnitOfWork.of(context?.req);
     if (!unit) return middleware(context, next);
+    if (typeof context.render === "function" && !timedContexts.has(context))
+      guard(() => timeViews(unit, context));
     const watchedNext =
       (context.matched && !unit.isFinished && guard(() => watchRoute(unit, context, middleware, next))) ||
       next;
@@ -80,6 +106,9 @@ export function observedCompose(compose: Compose): Compose {
         observedCount = middleware.length;
         run = compose(middleware.map(observe));
       }
+      // Only the app's own chain has nothing after it.
+      const unit = next === undefined && UnitOfWork.of(context?.req);
+      if (unit) offerRouter(unit, (method) => findRoute(middleware, context.path, method));
       return run(context, next);
     };
   };
