@@ -1,5 +1,6 @@
 // The endpoint is what reports group by: the route, or without one the path with its ids collapsed.
 import { REDACTED } from "./redaction/ranges";
+import { isCatchAll } from "./templates";
 
 export const UNMATCHED_ENDPOINT = "(unmatched)";
 export const OTHER_ENDPOINT = "(other)";
@@ -22,4 +23,10 @@ function collapseSegment(segment: string): string {
 
 export function collapseIds(path: string): string {
   return path.split("/").map(collapseSegment).join("/");
+}
+
+/** What a rule's `route` is compared with. */
+export function selectableNames(route: string, path: string): string[] {
+  if (route === "") return [path, collapseIds(path)];
+  return isCatchAll(route) ? [route, path, collapseIds(path)] : [route];
 }

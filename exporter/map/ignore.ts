@@ -2,7 +2,7 @@ import { routeMatcher } from "../../config/route-selector";
 import type { Config } from "../../config/schema";
 import type { RequestSummary } from "../../config/sections/mapping";
 import { guard } from "../runtime/report";
-import { collapseIds } from "./endpoint";
+import { selectableNames } from "./endpoint";
 import { joinTarget } from "./target";
 
 type Test = (request: RequestSummary) => boolean;
@@ -27,10 +27,7 @@ function ruleTest(rule: Config["ignore"][number]): Test {
   const matches = rule.match ? patternTest(rule.match) : () => true;
   return (request) => {
     const { method, route, path } = request;
-    const isSelected = route
-      ? selects(method, route)
-      : selects(method, path) || selects(method, collapseIds(path));
-    return isSelected && matches(request);
+    return selectableNames(route, path).some((name) => selects(method, name)) && matches(request);
   };
 }
 

@@ -91,6 +91,12 @@ test("the example of an SDK of one's own stores its request", async () => {
   expect(await box.requests(1)).toMatchObject([{ path: "/kept" }]);
 });
 
+test("the example of setRoute names its route", async () => {
+  const box = sandbox();
+  await (await box.startApp(box.write("app.cjs", programsIn("docs/endpoints.md")[0]))).send("/users/ann");
+  expect(await box.requests(1)).toMatchObject([{ route: "/users/:name", params: { name: "ann" } }]);
+});
+
 test("the example of a JSON line is imported", async () => {
   const box = sandbox({ config: { retention: "70y" } });
   await box.cli(["import", box.write("example.jsonl", blocks("jsonl")[0][1])]);

@@ -2,7 +2,7 @@
 import { routeMatcher } from "../../../config/route-selector";
 import type { Config } from "../../../config/schema";
 import { declaredBytes } from "../../map/content";
-import { collapseIds } from "../../map/endpoint";
+import { selectableNames } from "../../map/endpoint";
 import { splitTarget } from "../../map/target";
 import type { Facts, Payload } from "../../runtime/facts";
 import { guard } from "../../runtime/report";
@@ -29,7 +29,7 @@ function wantedTest({ routes, when }: BodyOptions): (facts: Facts) => boolean {
   return (facts) => {
     const { method, route, status, headers, exceptionType, durationMs = 0 } = facts;
     const { path, query } = splitTarget(fromWire(facts.target));
-    const names = route ? [route] : [path, collapseIds(path)];
+    const names = selectableNames(route, path);
     if (matchers && !matchers.some((selects) => names.some((name) => selects(method, name)))) return false;
     if (typeof when === "string") return when === "always" || status >= 400 || exceptionType !== "";
     const answer: unknown = guard(() =>

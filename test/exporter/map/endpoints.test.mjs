@@ -114,8 +114,9 @@ describe("a catch-all", () => {
     (route) => expect(newMap()("/users/1", { route })).toMatchObject({ endpoint: route, routed: true }),
   );
 
-  test("can still be ignored by its template, and hides no secret route", () => {
-    expect(newMap({ ignore: [{ route: "/*splat" }] })("/a", { route: "/*splat" })).toBeUndefined();
+  test("can still be ignored by its template or its endpoint, and hides no secret route", () => {
+    for (const route of ["/*splat", "/a/:id"])
+      expect(newMap({ ignore: [{ route }] })("/a/1", { route: "/*splat" })).toBeUndefined();
     const map = newMap();
     map("/reset/plain", { route: "/reset/:token", params: { token: "plain" } });
     expect(map("/reset/words", { route: "*", status: 204 }).path).toBe("/reset/[REDACTED]");
