@@ -15,9 +15,3 @@ export const VARIABLE_OF_KEY: Readonly<Record<string, string>> = {
   clickhouseReaderUrl: "REQHOUSE_CLICKHOUSE_READER_URL",
   redisUrl: "REQHOUSE_REDIS_URL",
 };
-
-/** The environment for a process of our own, which must not load the app's preloads or open its debug port. */
-export function helperEnvironment(): NodeJS.ProcessEnv {
-  const { NODE_OPTIONS: _options, NODE_UNIQUE_ID: _clusterWorker, ...rest } = process.env;
-  return rest;
-}

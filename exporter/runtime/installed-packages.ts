@@ -1,6 +1,8 @@
 // No hook sees an ES module load, but `require` of the same file gives the same objects. This finds such files.
 import { existsSync, realpathSync } from "node:fs";
-import { dirname, join } from "node:path";
+import Module from "node:module";
+import { dirname, join, resolve } from "node:path";
+import type { WithPlugAndPlay } from "../../config/helper-environment";
 
 function appFolders(): string[] {
   return [() => dirname(realpathSync(process.argv[1] ?? "")), () => process.cwd()].flatMap((folder) => {
@@ -19,7 +21,20 @@ function packageAbove(folder: string, name: string): string | undefined {
   return dirname(folder) === folder ? undefined : packageAbove(dirname(folder), name);
 }
 
+/** Yarn's Plug'n'Play has no node_modules folders. */
+function packageOfYarn(folder: string, name: string): string | undefined {
+  const issuer = join(folder, "/");
+  try {
+    const found = (Module as WithPlugAndPlay).findPnpApi?.(issuer)?.resolveToUnqualified(name, issuer);
+    return found ? resolve(found) : undefined;
+  } catch {
+    // It is no dependency there.
+    return undefined;
+  }
+}
+
 /** The folders of a package, as seen from the entry file and the working directory, or else from `folders`. */
 export function installedCopies(name: string, folders = appFolders()): string[] {
-  return [...new Set(folders.flatMap((folder) => packageAbove(folder, name) ?? []))];
+  const copies = folders.flatMap((folder) => packageOfYarn(folder, name) ?? packageAbove(folder, name) ?? []);
+  return [...new Set(copies)];
 }

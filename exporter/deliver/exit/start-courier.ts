@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { join } from "node:path";
-import { helperEnvironment } from "../../../config/environment";
+import { helperEnvironment } from "../../../config/helper-environment";
 import { SENDING_KEYS, type SendingConfig } from "../sending-config";
 
 /** What the courier is to do. */

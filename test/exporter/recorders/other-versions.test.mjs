@@ -10,7 +10,14 @@ const box = suiteSandbox();
 let pathOf;
 
 beforeAll(async () => {
-  const dir = await install(box, "redis@4.7", "ioredis@5", "mongodb@5", "undici@6");
+  const dir = await install(
+    box,
+    "redis@4.7",
+    "ioredis@5",
+    "mongodb@5",
+    "undici@6",
+    "@opentelemetry/api@1.10",
+  );
   pathOf = (name) => join(dir, "node_modules", name);
 });
 
@@ -46,6 +53,19 @@ test("a pool of the undici package with one connection", async () => {
   const env = { UPSTREAM: `http://127.0.0.1:${upstream.port}`, UNDICI: pathOf("undici") };
   const app = await box.startApp(fixtureApp("recorders/calls.mjs"), { env });
   await expectAttribution(box, app, ["undiciPool"], (n) => ({ call_count: n }));
+});
+
+test("a span of the app's own copy of the OpenTelemetry API", async () => {
+  const file = box.write(
+    "installed/own-api.cjs",
+    `const tracer = require("@opentelemetry/api").trace.getTracer("shop");
+    require("node:http").createServer((_, response) => {
+      tracer.startActiveSpan("price", (span) => span.end());
+      response.end("{}");
+    }).listen(process.env.PORT, "127.0.0.1");`,
+  );
+  const { entries } = await visit(box, await box.startApp(file), "/priced");
+  expect(entries).toMatchObject([{ kind: "span", name: "price" }]);
 });
 
 test("a release that the instrumentation does not support is left alone, with one warning", async () => {
