@@ -15,6 +15,10 @@ const HEAVY = [
   "package/{bundling,docs-commands,install,same-behaviour}",
   "schema/{cluster,migrations}",
 ].map((name) => `test/${name}.test.mjs`);
+/** What depends on Node's own AsyncLocalStorage, HTTP, undici and module loader. */
+const CAPTURE = "test/exporter/{sources/http,recorders,tracing,harm}/**/*.test.mjs";
+const STARTS_NO_APP = "**/{entry-recorder,express-layer,fingerprint}.test.mjs";
+const ONLY_ON_24 = "test/exporter/node-24.test.mjs";
 
 const project = (name, options) => ({
   test: {
@@ -34,8 +38,14 @@ export default defineConfig({
     reporters: ["default", "./test/support/no-skips-reporter.mjs"],
     maxWorkers: 3,
     projects: [
-      project("quick", { include: ["test/**/*.test.mjs"], exclude: [STACKS, ...HEAVY] }),
+      project("quick", { include: ["test/**/*.test.mjs"], exclude: [STACKS, ONLY_ON_24, ...HEAVY] }),
       project("heavy", { include: HEAVY, testTimeout: 400_000 }),
+      project("node24", {
+        include: [CAPTURE, ONLY_ON_24],
+        exclude: [STARTS_NO_APP],
+        globalSetup: ["test/support/on-node-24.mjs"],
+        testTimeout: 400_000,
+      }),
       project("stacks", {
         include: [STACKS],
         globalSetup: ["test/stacks/install.mjs"],

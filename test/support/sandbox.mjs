@@ -34,7 +34,13 @@ class Sandbox {
    * text. `within` is a folder whose installed packages it uses, in place of a link to this checkout. `node` is
    * the Node.js that runs its apps.
    */
-  constructor({ embedded = false, config, env = {}, within, node = process.execPath } = {}) {
+  constructor({
+    embedded = false,
+    config,
+    env = {},
+    within,
+    node = inject("node") ?? process.execPath,
+  } = {}) {
     this.node = node;
     this.cwd = realpathSync(mkdtempSync(join(within ?? tmpdir(), "reqhouse-test-")));
     this.dir = join(this.cwd, ".reqhouse");

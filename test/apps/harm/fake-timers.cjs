@@ -19,7 +19,9 @@ let isGuarding = false;
 for (const [owner, name] of GUARDED)
   owner[name] = new Proxy(owner[name], {
     apply(original, self, args) {
-      if (isGuarding) reads.push(`${name} ${new Error().stack.split("\n")[2]}`);
+      const caller = isGuarding && new Error().stack.split("\n")[2];
+      // On a slow machine a delivery, which is no part of the request, falls into the same time.
+      if (caller && !caller.includes("/@clickhouse/client")) reads.push(`${name} ${caller}`);
       return Reflect.apply(original, self, args);
     },
   });

@@ -125,7 +125,7 @@ test.each(["", "--require reqhouse/register"])(
     const box = sandbox();
     const script = `const api = require("reqhouse");
     for (const name of ["tag", "identify", "redact", "captureException"]) for (const value of [{ a: 1 }, "x", null]) api[name](value);`;
-    const { exited } = box.spawn(process.execPath, ["-e", script], { env: { NODE_OPTIONS: options } });
+    const { exited } = box.spawn(box.node, ["-e", script], { env: { NODE_OPTIONS: options } });
     expect(await exited).toEqual({ code: 0, signal: null, stdout: "", stderr: "" });
     expect(readdirSync(box.cwd)).not.toContain(".reqhouse");
   },

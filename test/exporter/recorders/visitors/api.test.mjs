@@ -141,7 +141,7 @@ describe("in a request", () => {
 
 describe("outside a request", () => {
   const run = (box, code, env) =>
-    box.spawn(process.execPath, [box.write("job.mjs", `import * as reqhouse from "reqhouse";\n${code}`)], {
+    box.spawn(box.node, [box.write("job.mjs", `import * as reqhouse from "reqhouse";\n${code}`)], {
       env,
     }).exited;
   const PATIENT = { visitors: { counters: { timeout: "1m" } } };

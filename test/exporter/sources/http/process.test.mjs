@@ -63,7 +63,7 @@ test("a process that serves no HTTP starts, prints and writes nothing, whatever 
   const file = box.write("tool.cjs", script);
   const before = readdirSync(box.cwd);
   const env = { NODE_OPTIONS: PRELOAD, OTEL_EXPORTER_OTLP_ENDPOINT: "http://127.0.0.1:1" };
-  const { code, stdout, stderr } = await box.spawn(process.execPath, [file], { env }).exited;
+  const { code, stdout, stderr } = await box.spawn(box.node, [file], { env }).exited;
 
   expect([code, stderr]).toEqual([0, ""]);
   expect(readdirSync(box.cwd)).toEqual(before);
