@@ -7,7 +7,14 @@ import { preload } from "./exporter/sources/preload";
 // A bundled copy takes its API from this one.
 processWide("preloaded-files.1", () => require);
 
-if (!isDisabled()) {
+// Their servers do not pass through the parts of Node.js that we hook.
+const otherRuntime = ["Bun", "Deno"].find((name) => process.versions[name.toLowerCase()]);
+
+function start(): void {
+  if (otherRuntime) {
+    report(new Error(`${otherRuntime} is not supported, so nothing is recorded; start the app with node`));
+    return;
+  }
   preload(({ config }) => {
     const {
       mountInspector,
@@ -16,3 +23,5 @@ if (!isDisabled()) {
     return intercept && { intercept };
   });
 }
+
+if (!isDisabled()) start();

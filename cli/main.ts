@@ -2,6 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { describeError, errorCode, UsageError } from "../config/errors";
 import { demoCommand } from "./commands/demo";
+import { doctorCommand } from "./commands/doctor";
 import { flushCommand } from "./commands/flush";
 import { forgetCommand } from "./commands/forget";
 import { grafanaCommand } from "./commands/grafana";
@@ -22,6 +23,7 @@ const COMMANDS = [
   sqlCommand,
   uiCommand,
   grafanaCommand,
+  doctorCommand,
   statusCommand,
   flushCommand,
   workerCommand,

@@ -8,7 +8,7 @@ import { quoteString } from "../schema/sql-text";
 import type { Store } from "../schema/store/store";
 import { type Format, formatOption, say } from "./output";
 import { ProgressBar } from "./progress";
-import { catchUp, withStore } from "./with-store";
+import { withStoredRequests } from "./with-store";
 
 export interface ServiceOptions {
   service?: string[];
@@ -66,8 +66,7 @@ export function onServices<Result>(
   work: (config: Config, store: Store, condition: string, run: RunOptions) => Promise<Result>,
 ): Promise<Result> {
   const config = loadConfig();
-  return withStore(config, async (store) => {
-    await catchUp(config, store);
+  return withStoredRequests(config, async (store) => {
     const condition = await serviceCondition(config, store, options);
     return withProgress(isDryRun, (run) => work(config, store, condition, run));
   });

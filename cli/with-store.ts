@@ -4,6 +4,7 @@ import { type Duties, Sender } from "../exporter/deliver/send/sender";
 import { Spool } from "../exporter/deliver/spool/spool";
 import { holdingProcess } from "../schema/engine/connection";
 import { Store } from "../schema/store/store";
+import { requireStore } from "./find-store";
 import { say } from "./output";
 
 /** Opens the store for one command, and turns its failures into lines that name the cause. */
@@ -19,6 +20,18 @@ export async function withStore<Result>(
   } finally {
     await store.close();
   }
+}
+
+/** The same for a command that is about stored requests: the store must be there, and has those that wait on disk. */
+export async function withStoredRequests<Result>(
+  config: Config,
+  work: (store: Store) => Promise<Result>,
+): Promise<Result> {
+  await requireStore(config);
+  return withStore(config, async (store) => {
+    await catchUp(config, store);
+    return work(store);
+  });
 }
 
 /** Delivers what an ended app left on disk, so that an answer includes it. */

@@ -1,6 +1,7 @@
 // The one entrance: every source hands its facts in here, and mapped rows go out to delivery.
 import type { Identity } from "../config/identity";
 import type { Config } from "../config/schema";
+import type { ReportSource } from "./deliver/batch/batcher";
 import { Delivery } from "./deliver/delivery";
 import type { Duties, Refill } from "./deliver/send/sender";
 import { History } from "./map/history";
@@ -64,6 +65,11 @@ export class Ingest {
     const rows = this.#mapper(facts, this.#history);
     this.#history.note(facts, rows);
     return rows;
+  }
+
+  /** Stores what the process says about itself along with its requests. Call it after `open`. */
+  sendReports(source: ReportSource): void {
+    this.#delivery?.sendReports(source);
   }
 
   /** Maps at once all that was added. */

@@ -159,12 +159,32 @@ export const batchRows = defineTable("batch_rows", {
   bytes: uint64,
 });
 
+export const processRows = defineTable("process_rows", {
+  ...key,
+  ...origin,
+  release: lowCardinality,
+  hostname: lowCardinality,
+  pid: uint32,
+  started_at: time,
+  node_version: lowCardinality,
+  libraries: stringMap,
+  versions: stringMap,
+  query_gaps: strings,
+  untrusted_hops: uint16,
+});
+
 export type RequestRow = RowOf<typeof requestRows>;
 export type EntryRow = RowOf<typeof entryRows>;
 export type PayloadRow = RowOf<typeof payloadRows>;
 export type EventRow = RowOf<typeof eventRows>;
 export type VisitRow = RowOf<typeof visitRows>;
 export type LossRow = RowOf<typeof lossRows>;
+export type ProcessRow = RowOf<typeof processRows>;
+
+/** A process that has requests reports again after this long, so a report speaks for no request that is later. */
+export const REPORT_INTERVAL_MS = 3_600_000;
+/** Stands in `query_gaps` where the recorder is off. */
+export const QUERIES_OFF = "recorders.queries: false";
 
 /** The rows of one request, ready to store. */
 export interface Rows {

@@ -7,6 +7,7 @@ import { maskAddress } from "../../exporter/map/visitor";
 import { createIngest } from "../../exporter/sources/start-up";
 import { forget } from "../../exporter/upkeep/forget";
 import type { Subject } from "../../exporter/upkeep/subject";
+import { requireStore } from "../find-store";
 import { type Format, formatOption, printRows, say } from "../output";
 import { withProgress } from "../upkeep-command";
 import { drainSpools, withStore } from "../with-store";
@@ -49,6 +50,7 @@ export function forgetCommand(): Command {
       if (!named || second) throw new UsageError("give exactly one of --user, --visitor and --ip");
       const subject = checked(named);
       const config = loadConfig();
+      if (!config.redisUrl) await requireStore(config);
       const findings = await withStore(config, async (store) => {
         // What waits in a spool would otherwise arrive after the erasure.
         await drainSpools(config, store, { refill: createIngest(config).duties.refill });

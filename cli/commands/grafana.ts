@@ -5,6 +5,7 @@ import { describeError, UsageError } from "../../config/errors";
 import { loadConfig } from "../../config/load";
 import type { ServerAddress } from "../../config/sections/store";
 import { writeProvisioning } from "../../dashboards/grafana/provisioning";
+import { missingStore } from "../find-store";
 import { forwardToEngine, LOOPBACK } from "../grafana/fixed-port";
 import { readerLogin } from "../grafana/reader-login";
 import { say } from "../output";
@@ -43,6 +44,9 @@ async function run(options: Options): Promise<void> {
     throw new UsageError(
       "--serve and --port are for the embedded engine; Grafana reaches your server directly",
     );
+  // Grafana may be set up before the app first runs, and its login needs the store.
+  const missing = await missingStore(config);
+  if (missing) say(`reqhouse: ${missing} (an empty one is made for Grafana)`);
   await withStore(config, async (store) => {
     const reader = await readerLogin(config, store);
     if (config.clickhouseUrl) return write(options, reader);

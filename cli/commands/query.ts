@@ -5,7 +5,7 @@ import { Catalog, type SavedQuery } from "../../queries/saved/catalog";
 import { bindParameters, DEFAULT_SINCE, type QueryInput, RANGE_KEYS } from "../../queries/saved/parameters";
 import { runSavedQuery } from "../../queries/saved/run";
 import { type Format, formatOption, printable, printResult, printRows } from "../output";
-import { catchUp, withStore } from "../with-store";
+import { withStoredRequests } from "../with-store";
 
 interface Options {
   format: Format;
@@ -76,8 +76,7 @@ export function queryCommand(): Command {
       const input = { ...range, ...parseParameters(query, words) };
       // Wrong usage is refused before an engine starts.
       bindParameters(query, input);
-      await withStore(config, async (store) => {
-        await catchUp(config, store);
+      await withStoredRequests(config, async (store) => {
         printResult(await runSavedQuery(store, query, input), format);
       });
     });

@@ -3,7 +3,7 @@ import { UsageError } from "../../config/errors";
 import { loadConfig } from "../../config/load";
 import { readRows } from "../../queries/reader";
 import { type Format, formatOption, printResult } from "../output";
-import { catchUp, withStore } from "../with-store";
+import { withStoredRequests } from "../with-store";
 
 /** Only for a clear message: it is the server that keeps the statement from writing. */
 const WRITING =
@@ -19,8 +19,7 @@ export function sqlCommand(): Command {
       const verb = WRITING.exec(statement)?.[1];
       if (verb) throw new Error(`"reqhouse sql" is read-only and does not run ${verb.toUpperCase()}`);
       const config = loadConfig();
-      await withStore(config, async (store) => {
-        await catchUp(config, store);
+      await withStoredRequests(config, async (store) => {
         printResult(await readRows(store, statement), format);
       });
     });

@@ -7,6 +7,7 @@ import { storeState } from "../../exporter/deliver/send/store-state";
 import type { Row } from "../../queries/reader";
 import { holdingProcess } from "../../schema/engine/connection";
 import { Store } from "../../schema/store/store";
+import { missingStore } from "../find-store";
 import { type Format, formatOption, printRows, say } from "../output";
 
 async function readStatus(config: Config, store: Store, problems: string[]): Promise<Row> {
@@ -16,9 +17,11 @@ async function readStatus(config: Config, store: Store, problems: string[]): Pro
   const disk = await diskBacklog(dir).catch(noted(describeError));
   const redis = redisUrl ? await redisBacklog(redisUrl, config.redis).catch(noted(describeError)) : undefined;
   const lossBatches = [...(disk?.lossBatches ?? []), ...(redis?.lossBatches ?? [])];
-  const stored = await storeState(config, store, lossBatches).catch(
-    noted((error) => store.connection.explain(error)),
-  );
+  const missing = await missingStore(config);
+  if (missing) problems.push(missing);
+  const stored = missing
+    ? undefined
+    : await storeState(config, store, lossBatches).catch(noted((error) => store.connection.explain(error)));
 
   const losses = new Map<string, number>();
   for (const { reason, requests } of stored?.losses ?? lossesIn(lossBatches))
@@ -29,7 +32,7 @@ async function readStatus(config: Config, store: Store, problems: string[]): Pro
   );
   return {
     store: store.connection.label,
-    store_state: stored ? "up" : "down",
+    store_state: stored ? "up" : missing ? "missing" : "down",
     schema_version: stored?.schemaVersion ?? null,
     requests: stored?.requests ?? null,
     rows: stored?.rows ?? null,

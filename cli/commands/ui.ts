@@ -10,6 +10,7 @@ import {
   serveInspector,
 } from "../../dashboards/inspector/serve";
 import { Store } from "../../schema/store/store";
+import { requireStore } from "../find-store";
 import { say } from "../output";
 import { catchUp, drainDisk } from "../with-store";
 
@@ -38,6 +39,7 @@ export function uiCommand(): Command {
     .option("--auth <user:password>", `ask for this login (or set ${AUTH_VARIABLE})`)
     .action(async (options: ServeOptions) => {
       const config = loadConfig();
+      await requireStore(config);
       const { url } = await serveInspector(config, options);
       for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(0));
       const store = new Store(config);

@@ -2,13 +2,14 @@
 import { clock } from "../../config/clock";
 import { errorCode, UsageError } from "../../config/errors";
 import type { Config } from "../../config/schema";
-import type { QueryResult } from "../../queries/reader";
+import { type QueryResult, readRows } from "../../queries/reader";
 import { countRequests, findRequests, type RequestPage } from "../../queries/requests/find-requests";
 import type { RequestFilter } from "../../queries/requests/request-filter";
 import { Catalog, type SavedQuery } from "../../queries/saved/catalog";
 import type { QueryInput } from "../../queries/saved/parameters";
 import { runSavedQuery } from "../../queries/saved/run";
 import { Store } from "../../schema/store/store";
+import { STRETCHES_SQL, type Stretch } from "./query-gaps";
 
 /** Lets the server's own time limit speak first. */
 const GRACE_MS = 2000;
@@ -47,6 +48,15 @@ export class Source {
 
   count(filter: RequestFilter): Promise<number> {
     return this.#read(countRequests(this.#store, filter));
+  }
+
+  async stretches(scope: {
+    from: number;
+    to: number;
+    service: string[];
+    environment: string[];
+  }): Promise<Stretch[]> {
+    return (await this.#read(readRows<Stretch>(this.#store, STRETCHES_SQL, { params: scope }))).rows;
   }
 
   close(): Promise<void> {

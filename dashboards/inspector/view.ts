@@ -6,6 +6,7 @@ import type { QueryResult, Row } from "../../queries/reader";
 import type { SavedQuery } from "../../queries/saved/catalog";
 import { type QueryInput, RANGE_KEYS, timeRange } from "../../queries/saved/parameters";
 import { checkZone } from "../../queries/time";
+import { QueryGaps } from "./query-gaps";
 import type { Source } from "./source";
 
 /** The parameters that carry from page to page. */
@@ -13,6 +14,8 @@ export const SCOPE_KEYS = [...RANGE_KEYS, "service", "environment", "theme"];
 
 /** For a link that shows other rows, and so starts at their first page. */
 export const FIRST_PAGE = { page: undefined, cursor: undefined };
+
+const MAX_ENDPOINTS = 10_000;
 
 /** Undefined and `""` remove a parameter. */
 export type Changes = Record<string, string | number | string[] | undefined>;
@@ -37,6 +40,8 @@ export class View {
   /** Below the base. */
   readonly path: string;
   readonly params: URLSearchParams;
+  /** Empty unless the page has loaded them. */
+  queryGaps = new QueryGaps();
   readonly #defaultPageSize: number;
   #scope: Scope | undefined;
 
@@ -112,6 +117,23 @@ export class View {
 
   async rows<Shape = Row>(name: string, input?: QueryInput): Promise<Shape[]> {
     return (await this.query<Shape>(this.source.builtIn.get(name), input)).rows;
+  }
+
+  /** For a page that shows queries. It never rejects: a reader may lack the grant, and the page has its own queries. */
+  async loadQueryGaps(
+    { from, to, service = [], environment = [] }: Omit<Scope, "tz"> = this.scope,
+  ): Promise<void> {
+    const stretches = await this.source.stretches({ from, to, service, environment }).catch(() => []);
+    this.queryGaps = new QueryGaps(stretches);
+  }
+
+  /** The same for a page with figures by endpoint, which may be those of several services. */
+  async loadQueryGapsByEndpoint(): Promise<void> {
+    await this.loadQueryGaps();
+    const service = [...this.queryGaps.causes.keys()];
+    if (service.length === 0) return;
+    const rows = await this.rows("endpoint-costs", { service, limit: MAX_ENDPOINTS });
+    this.queryGaps.endpoints = new Set(rows.map(({ endpoint }) => endpoint));
   }
 
   /** A link to another page, in the same scope. */

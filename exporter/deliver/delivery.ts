@@ -6,7 +6,7 @@ import type { Rows } from "../../schema/tables";
 import { inBackground, onlyCallsKeepProcessAlive } from "../runtime/background";
 import { guard } from "../runtime/report";
 import type { Origin } from "./batch/batch-format";
-import { Batcher, SEAL_INTERVAL_MS } from "./batch/batcher";
+import { Batcher, type ReportSource, SEAL_INTERVAL_MS } from "./batch/batcher";
 import { startCourier } from "./exit/start-courier";
 import { isRateQuota } from "./quotas/allowances";
 import { QuotaGate } from "./quotas/gate";
@@ -53,6 +53,10 @@ export class Delivery {
   /** Counts requests that could not be stored. */
   countLoss(reason: string, requests = 1): void {
     this.#batcher.countLoss(reason, requests);
+  }
+
+  sendReports(source: ReportSource): void {
+    this.#batcher.reportSource = source;
   }
 
   /** Puts the rows so far into the spool. */

@@ -1,3 +1,5 @@
+import { isDisabled } from "../../config/environment";
+import { watchDriversEarly } from "../recorders/early";
 import type { HooksFactory } from "../recorders/hooks";
 import { processWide } from "../runtime/process-wide";
 import { guard } from "../runtime/report";
@@ -28,6 +30,8 @@ function once<Result>(work: () => Result): () => Result | undefined {
 export function preload(extraHooks: HooksFactory): void {
   if (preloaded.start) return;
   const start = once(() => {
+    // In cluster mode, pm2 sets the app's variables only after the preload has run.
+    if (isDisabled()) return undefined;
     const { startUp }: typeof import("./start-up") = require("./start-up");
     const { Recording }: typeof import("./recording") = require("./recording");
     preloaded.recording = startUp({}, (ingest) => new Recording(ingest, extraHooks));
@@ -44,4 +48,5 @@ export function preload(extraHooks: HooksFactory): void {
     }),
   );
   guard(watchFrameworks);
+  guard(watchDriversEarly);
 }

@@ -11,6 +11,7 @@ import type { UnitOfWork } from "../runtime/unit-of-work";
 import { isRequestSpan } from "../tracing/attributes";
 import { type SpanListener, Tracing } from "../tracing/provider";
 import type { SpanData } from "../tracing/span-data";
+import { coverageHooks } from "./coverage/hooks";
 import { resumeFinishedUnits } from "./late-entries";
 import { readResponse } from "./spans/server-facts";
 
@@ -43,7 +44,7 @@ export class Recording implements SpanListener {
     resumeFinishedUnits(ingest, (facts) => {
       for (const { onLateEntries } of this.#hooks) if (onLateEntries) guard(() => onLateEntries(facts));
     });
-    const factories = [extraHooks, ...BUILT_IN_RECORDERS, ...TRACE_OUTPUT];
+    const factories = [extraHooks, ...BUILT_IN_RECORDERS, ...TRACE_OUTPUT, () => coverageHooks(ingest)];
     this.#hooks = factories.flatMap((factory) => guard(() => factory(setup)) || []);
   }
 

@@ -26,6 +26,32 @@ SELECT
 FROM request_rows FINAL
 WHERE expires_at > now();
 
+-- What each recording process can and cannot see, from the request at `timestamp` on. `nonce` names the process.
+CREATE TABLE IF NOT EXISTS process_rows (
+    timestamp DateTime64(3, 'UTC'),
+    nonce UInt64,
+    service LowCardinality(String),
+    environment LowCardinality(String),
+    release LowCardinality(String),
+    hostname LowCardinality(String),
+    pid UInt32,
+    started_at DateTime64(3, 'UTC'),
+    node_version LowCardinality(String),
+    -- Both by package name: whether it is recorded or why not, and its version.
+    libraries Map(LowCardinality(String), String),
+    versions Map(LowCardinality(String), String),
+    -- The drivers whose queries are not recorded.
+    query_gaps Array(LowCardinality(String)),
+    -- How many proxies stand before the app, if `trustProxy` does not cover them, and otherwise 0.
+    untrusted_hops UInt16,
+    expires_at DateTime('UTC') ALIAS {{expiry process_rows}}
+)
+ENGINE = ReplacingMergeTree
+PARTITION BY toYYYYMM(timestamp)
+ORDER BY (timestamp, nonce)
+TTL {{expiry process_rows}}
+SETTINGS non_replicated_deduplication_window = 10000, materialize_ttl_recalculate_only = 1;
+
 -- Requests in [from, to) as weighted rows, from rollups where they serve and from raw rows elsewhere.
 -- `rolled` is the whole quarter hours to read from rollups: none while the raw rows are few and all still there,
 -- since those give exact percentiles and finer buckets. It repeats rolled_up_range, which stays for users' own SQL:

@@ -80,6 +80,8 @@ const SECONDS_OF_TABLE: Record<string, SecondsSql> = {
   loss_rows: asRollups,
   batch_rows: asRollups,
   import_rows: asRollups,
+  // A report says which zeros in the totals are none.
+  process_rows: asRollups,
 };
 
 export const EXPIRING_TABLES = Object.keys(SECONDS_OF_TABLE);

@@ -1,7 +1,7 @@
 // Deploys are gradual, so the last release's own build must go on working beside this one.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { latestVersion } from "../../dist/schema/store/migrations.js";
-import { sendMany, startLoad } from "../support/delivery.mjs";
+import { sendMany, spoolFiles, startLoad, testRedis } from "../support/delivery.mjs";
 import { askNodes, definitions, expectDelivered } from "../support/migrating.mjs";
 import { lastRelease } from "../support/releases.mjs";
 import { expectRollupsToAgree } from "../support/rollups.mjs";
@@ -72,4 +72,16 @@ describe.each([
     await usual.store.migrate();
     expect(await definitions(box)).toEqual(await definitions(usual));
   });
+});
+
+test("it delivers this release's batches from Redis to its own schema, without their reports", async () => {
+  const redis = await testRedis();
+  const box = sandbox({ env: redis.env, config: { redis: { drain: false } } });
+  const app = await box.startApp(APP);
+  await sendMany(app, 5);
+  await app.stop();
+  await eventually(() => spoolFiles(box).length === 0);
+  expect(redis.text("XRANGE", "reqhouse:batches", "-", "+")).toContain("node_version");
+  expect(await oldRows(box, ["flush"])).toEqual([{ delivered: 5 }]);
+  expect(await oldRows(box, ["status"])).toMatchObject([{ schema_version: 1, requests: 5, set_aside: 0 }]);
 });

@@ -103,7 +103,7 @@ test("only ingest calls the map, and only the schema talks to ClickHouse for the
     ["exporter/ingest.ts", "exporter/map/mapper.ts"],
   ]);
   const talksToServer = (file) =>
-    /@clickhouse\/client|\.server\(\)/.test(read(file).replace(/^\s*(\/\/|\/?\*).*/gm, ""));
+    /(from |\()"@clickhouse\/client|\.server\(\)/.test(read(file).replace(/^\s*(\/\/|\/?\*).*/gm, ""));
   expect(files.filter((file) => file.startsWith("exporter/") && talksToServer(file))).toEqual([]);
 });
 

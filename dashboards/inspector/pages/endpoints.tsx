@@ -4,6 +4,7 @@ import { Card, NoneInRange } from "../parts/blocks";
 import { EndpointLink } from "../parts/cells";
 import type { Page } from "../parts/layout";
 import { listings, mainColumn, meterColumn } from "../parts/listing";
+import { QueryGapsNotice } from "../parts/query-gaps";
 import { Ranking } from "../parts/ranking";
 import { RequestTable } from "../parts/request-table";
 import { Table } from "../parts/table";
@@ -19,6 +20,7 @@ const COSTS = ["avg_ms", "avg_queries", "avg_db_ms", "avg_call_ms", "cache_hit_r
 export async function endpointsPage(view: View): Promise<Page> {
   const hint =
     "An endpoint is a route of your app. Without a router, paths are grouped with their ids collapsed.";
+  if (view.get("tab") === "costs") await view.loadQueryGapsByEndpoint();
   const body = await listings(view, {
     all: {
       title: "Endpoints",
@@ -64,7 +66,15 @@ export async function endpointsPage(view: View): Promise<Page> {
       hint: "Requests that no route matched are listed here.",
     },
   });
-  return { title: "Endpoints", body };
+  return {
+    title: "Endpoints",
+    body: (
+      <>
+        <QueryGapsNotice />
+        {body}
+      </>
+    ),
+  };
 }
 
 export async function endpointPage(view: View): Promise<Page> {
@@ -77,6 +87,7 @@ export async function endpointPage(view: View): Promise<Page> {
     view.rows("frequent-queries", { endpoint, limit: 5 }),
     view.source.find({ ...examples, sort: "duration" }),
     view.source.find(examples),
+    view.loadQueryGapsByEndpoint(),
   ]);
   const q = term("endpoint", endpoint);
   const page = { title: readable(endpoint), parent: { title: "Endpoints", path: "/endpoints" } };
@@ -93,6 +104,7 @@ export async function endpointPage(view: View): Promise<Page> {
     ...page,
     body: (
       <>
+        {view.queryGaps.affect({ endpoint }) && <QueryGapsNotice />}
         <TrafficFigures {...traffic} />
         <div class="columns with-aside">
           <Card title="Cost of a request">

@@ -1,11 +1,12 @@
 import type { Row } from "../../../queries/reader";
-import { counted, milliseconds, minute, number, percent } from "../format";
+import { counted, milliseconds, minute, NONE, number, percent } from "../format";
 import { Card, NoneInRange, Notice } from "../parts/blocks";
 import { loadBuckets } from "../parts/buckets";
 import { EndpointLink } from "../parts/cells";
 import { Icon } from "../parts/icons";
 import type { Page } from "../parts/layout";
 import { mainColumn } from "../parts/listing";
+import { NOT_RECORDED } from "../parts/query-gaps";
 import { ROW_LIMIT, Table } from "../parts/table";
 import { loadTraffic, TrafficFigures, VisitorsChart } from "../parts/traffic";
 import { placeOf, recorderLook } from "../recorder-kinds";
@@ -26,15 +27,23 @@ function total(rows: Row[], key: string): number {
 function RecorderTile({ recorder, cache }: { recorder: RecorderRow; cache: Row[] }) {
   const { kind, count, failed, avg_ms, last_seen } = recorder;
   const { title, path, icon } = recorderLook(kind);
+  const view = useView();
+  const blind = kind === "query" ? [...view.queryGaps.causes.keys()] : [];
   const reads = kind === "cache" ? total(cache, "reads") : 0;
   const usualNote = avg_ms > 0 ? `${milliseconds(avg_ms)} on average` : `last ${minute(last_seen)}`;
+  const note = reads > 0 ? `${percent(total(cache, "hits") / reads)} hits` : usualNote;
   return (
-    <a class="card tile" href={useView().href(path)}>
+    <a class="card tile" href={view.href(path)}>
       <span class="tile-title">
         <Icon name={icon} /> {title}
       </span>
-      <span class="stat-value">{number(count)}</span>
-      <span class="stat-note">{reads > 0 ? `${percent(total(cache, "hits") / reads)} hits` : usualNote}</span>
+      <span class="stat-value">{count > 0 ? number(count) : NONE}</span>
+      {count > 0 && <span class="stat-note">{note}</span>}
+      {blind.length > 0 && (
+        <span class="stat-note">
+          {NOT_RECORDED} for {blind.join(", ")}
+        </span>
+      )}
       {failed > 0 && <span class="stat-note bad-text">{number(failed)} failed</span>}
     </a>
   );
@@ -58,7 +67,10 @@ export async function overviewPage(view: View): Promise<Page> {
     view.rows<RecorderRow>("recorders"),
     view.rows("cache", { limit: ROW_LIMIT }),
     view.rows("losses", { limit: ROW_LIMIT }),
+    view.loadQueryGaps(),
   ]);
+  if (view.queryGaps.causes.size > 0 && !recorders.some(({ kind }) => kind === "query"))
+    recorders.push({ kind: "query", count: 0, failed: 0, avg_ms: 0, last_seen: "" });
   const lost = total(losses, "requests");
   const figures = (
     <>

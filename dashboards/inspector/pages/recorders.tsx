@@ -4,6 +4,7 @@ import { Notice } from "../parts/blocks";
 import { Cell, EndpointLink, Pairs } from "../parts/cells";
 import type { Page } from "../parts/layout";
 import { type Listing, listings, mainColumn, meterColumn } from "../parts/listing";
+import { NOT_RECORDED, QueryGapsNotice } from "../parts/query-gaps";
 import type { Column } from "../parts/table";
 import { entriesPath, recorderLook } from "../recorder-kinds";
 import { FIRST_PAGE, type View } from "../view";
@@ -35,32 +36,45 @@ export function statementColumn(view: View): Column {
 
 export async function queriesPage(view: View): Promise<Page> {
   const statement = statementColumn(view);
+  await view.loadQueryGaps();
+  const hasGaps = view.queryGaps.causes.size > 0;
+  const what = (rows: string): string => (hasGaps ? `recorded ${rows}` : rows);
+  const hint = (usual: string): string =>
+    hasGaps ? `Queries that are ${NOT_RECORDED} cannot be listed.` : usual;
   const body = await listings(view, {
     frequent: {
       title: "Most frequent",
-      what: "queries",
+      what: what("queries"),
       query: "frequent-queries",
       searchBy: "search",
       columns: [statement, meterColumn("calls"), "failed", ...TIMES, EXAMPLE],
-      hint: "Statements sent with pg, mysql2 or mongodb during a request are recorded by themselves.",
+      hint: hint("Statements that a supported driver sends during a request are recorded by themselves."),
     },
     slow: {
       title: "Slow",
-      what: "slow queries",
+      what: what("slow queries"),
       query: "slow-queries",
       searchBy: "search",
       columns: [statement, "calls", ...TIMES, "last_seen", EXAMPLE],
-      hint: "No statement took longer than the slow threshold.",
+      hint: hint("No statement took longer than the slow threshold."),
     },
     repeated: {
       title: "N+1",
-      what: "N+1 queries",
+      what: what("N+1 queries"),
       query: "n-plus-one",
       columns: [statement, ENDPOINT_COLUMN, "requests", "avg_repeats", "max_repeats", "total_ms", EXAMPLE],
-      hint: "No request ran one statement many times over.",
+      hint: hint("No request ran one statement many times over."),
     },
   });
-  return { title: "Queries", body };
+  return {
+    title: "Queries",
+    body: (
+      <>
+        <QueryGapsNotice />
+        {body}
+      </>
+    ),
+  };
 }
 
 export async function cachePage(view: View): Promise<Page> {
@@ -155,6 +169,7 @@ function EntrySummary({ row, view }: { row: Row; view: View }) {
 export async function recorderPage(view: View, kind: string): Promise<Page> {
   const look = recorderLook(kind);
   const [name, tag] = [view.get("name"), view.get("tag")];
+  if (kind === "query") await view.loadQueryGaps();
   const shared = {
     what: `${kind} entries`,
     input: { kind, name, tag },
@@ -184,6 +199,7 @@ export async function recorderPage(view: View, kind: string): Promise<Page> {
     parent: name === undefined ? undefined : look,
     body: (
       <>
+        <QueryGapsNotice />
         {tag && (
           <Notice>
             Only entries tagged {tag}. <a href={view.here({ ...FIRST_PAGE, tag: undefined })}>Show all</a>

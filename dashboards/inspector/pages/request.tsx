@@ -7,6 +7,7 @@ import { ExceptionCard } from "../parts/exception";
 import type { Page } from "../parts/layout";
 import { type Payload, PayloadCards } from "../parts/payload";
 import { Person } from "../parts/person";
+import { NOT_RECORDED, QueryGapsNotice } from "../parts/query-gaps";
 import { targetOf } from "../parts/request-table";
 import { type Step, Waterfall } from "../parts/waterfall";
 import { term } from "../search";
@@ -21,6 +22,12 @@ const USUAL_PORTS = [0, 80, 443];
 function Figures({ request }: Props) {
   const { query_count, repeated_queries, cache_reads, cache_hits, call_count } = request;
   const repeated = repeated_queries > 0 ? `, ${format.number(repeated_queries)} repeated` : "";
+  const hasGap = useView().queryGaps.affect(request);
+  const atLeast = hasGap ? "≥ " : "";
+  const queries =
+    hasGap && query_count === 0
+      ? `queries ${NOT_RECORDED}`
+      : atLeast + format.counted(query_count, "query", "queries") + repeated;
   const ending = request.aborted ? "the client hung up" : request.long_lived && "a long-lived connection";
   return (
     <Stats>
@@ -31,8 +38,8 @@ function Figures({ request }: Props) {
       />
       <Stat
         label="Database"
-        value={query_count > 0 ? format.milliseconds(request.db_ms) : format.NONE}
-        note={format.counted(query_count, "query", "queries") + repeated}
+        value={query_count > 0 ? atLeast + format.milliseconds(request.db_ms) : format.NONE}
+        note={queries}
       />
       <Stat
         label="Cache hits"
@@ -156,9 +163,12 @@ export async function requestPage(view: View, id: string): Promise<Page> {
       "There is no such request",
       "It may have expired, been ignored, or not have arrived yet.",
     );
+  const { service, environment } = request;
+  const at = Date.parse(request.timestamp);
   const [timeline, [payload]] = await Promise.all([
     view.rows<Step>("request", { id }),
     view.rows<Payload>("payload", { id }),
+    view.loadQueryGaps({ from: at, to: at + 1, service: [service], environment: [environment] }),
   ]);
   // The first row is the request itself, and events have no place in time.
   const entries = timeline.slice(1).filter(({ offset_ms }) => offset_ms !== null);
@@ -178,6 +188,7 @@ export async function requestPage(view: View, id: string): Promise<Page> {
       <>
         <RequestChips request={request} />
         {request.truncated.length > 0 && <Notice>Cut at a limit: {request.truncated.join(", ")}.</Notice>}
+        {view.queryGaps.affect(request) && <QueryGapsNotice />}
         <Figures request={request} />
         {steps
           .filter(({ kind }) => kind === "exception")

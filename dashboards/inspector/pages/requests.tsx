@@ -53,6 +53,7 @@ async function results(view: View): Promise<Child> {
     view.source.find({ ...filter, ...order, limit: pageSize, cursor: cursors.at(-1) }),
     view.source.count(filter),
     liveNotice(view),
+    view.loadQueryGaps(),
   ]);
   const canGoBack = page === 2 || (page > 2 && cursors.length > 1);
   return (

@@ -8,7 +8,9 @@ import { Card, CodeBlock, Empty, NoneInRange, Notice } from "../parts/blocks";
 import { Field, SearchBox, StateForm } from "../parts/forms";
 import { Icon } from "../parts/icons";
 import type { Page } from "../parts/layout";
+import { QueryGapsNotice } from "../parts/query-gaps";
 import { PagedTable } from "../parts/table";
+import { isQueryFigure } from "../query-gaps";
 import { ReadFailure } from "../source";
 import { FIRST_PAGE, SCOPE_KEYS, useView, type View } from "../view";
 import { missingPage } from "./problem";
@@ -112,6 +114,8 @@ async function outcome(view: View, query: SavedQuery): Promise<{ result: Child; 
     };
   try {
     const { columns, rows } = await run(view, query);
+    const isAboutQueries = columns.some(({ name }) => isQueryFigure(name) || name === "statement");
+    if (isAboutQueries) await view.loadQueryGapsByEndpoint();
     const table = (
       <PagedTable
         label="results"
@@ -158,6 +162,7 @@ export async function savedQueryPage(view: View, name: string): Promise<Page> {
             </a>
           </div>
         </StateForm>
+        <QueryGapsNotice />
         {result}
         <details class="card sql">
           <summary>SQL</summary>

@@ -2,9 +2,11 @@ import type { Child } from "hono/jsx";
 import { cellText } from "../../../queries/csv";
 import type { Row } from "../../../queries/reader";
 import { number } from "../format";
+import { isQueryFigure } from "../query-gaps";
 import { FIRST_PAGE, useView } from "../view";
 import { Cell, columnTitle } from "./cells";
 import { rounded } from "./chart-scale";
+import { NOT_RECORDED } from "./query-gaps";
 
 export interface Column<Shape = Row> {
   key: string;
@@ -64,6 +66,12 @@ function Heading({
 
 function Value({ name, row, most }: { name: string; row: Row; most: number }) {
   const cell = <Cell name={name} value={row[name]} />;
+  if (isQueryFigure(name) && useView().queryGaps.affect(row))
+    return row[name] ? (
+      <span title="Some queries are not recorded">≥ {cell}</span>
+    ) : (
+      <span class="muted">{NOT_RECORDED}</span>
+    );
   if (!most) return cell;
   return (
     <div class="meter">

@@ -4,7 +4,7 @@ import { clock } from "../../../config/clock";
 import type { Identity } from "../../../config/identity";
 import { ByteWriter } from "../../../schema/encoding/byte-writer";
 import type { Chunk } from "../../../schema/encoding/chunk";
-import { requestRows } from "../../../schema/tables";
+import { type ProcessRow, requestRows } from "../../../schema/tables";
 import { randomNonce } from "../../runtime/ids";
 
 export type Origin = Pick<Identity, "service" | "environment">;
@@ -25,10 +25,13 @@ export interface Batch {
 interface BatchContent extends Origin {
   chunks: Chunk[];
   isDamaged: boolean;
+  process?: ProcessRow | undefined;
 }
 
 interface Manifest extends Origin {
   tables: Pick<Chunk, "table" | "columns">[];
+  /** Not among the tables, since a release that does not know it must be able to deliver the batch without. */
+  process?: ProcessRow | undefined;
 }
 
 /** "RQH" and the format's version. */
@@ -56,9 +59,9 @@ function framedSize({ starts, ends }: Chunk): number {
 }
 
 /** Each row is a frame of its own, and the manifest stands at both ends, so damage costs only the rows it touches. */
-export function sealBatch({ service, environment }: Origin, chunks: Chunk[]): Batch {
+export function sealBatch({ service, environment }: Origin, chunks: Chunk[], process?: ProcessRow): Batch {
   const tables = chunks.map(({ table, columns }) => ({ table, columns }));
-  const manifest = Buffer.from(JSON.stringify({ service, environment, tables } satisfies Manifest));
+  const manifest = Buffer.from(JSON.stringify({ service, environment, tables, process } satisfies Manifest));
   const size = chunks.reduce((sum, chunk) => sum + framedSize(chunk), 2 * (manifest.length + FRAME.body));
   const label = { sealedAt: clock.now(), id: randomNonce(), requests: countRequests(chunks), size };
   const out = new ByteWriter(size);

@@ -1,4 +1,4 @@
-import type { RequestRow, Rows } from "../../../schema/tables";
+import type { ProcessRow, RequestRow, Rows } from "../../../schema/tables";
 import { guard, report } from "../../runtime/report";
 import type { Spool } from "../spool/spool";
 import { BatchBuilder } from "./batch-builder";
@@ -9,6 +9,9 @@ import { LossTally, lossOf } from "./loss-tally";
 export const SEAL_INTERVAL_MS = 400;
 const BATCH_BYTES = 2 ** 19;
 
+/** Gives the process's report if one is due. `since` is when the first request of the batch began. */
+export type ReportSource = (since: number) => ProcessRow | undefined;
+
 /** Collects rows and losses, and seals them into the spool. No method throws. */
 export class Batcher {
   readonly #spool: Spool;
@@ -16,6 +19,10 @@ export class Batcher {
   readonly #onFull: ((bytes: number) => void) | undefined;
   readonly #losses = new LossTally();
   readonly #batch = new BatchBuilder();
+  #firstRequestAt = Number.POSITIVE_INFINITY;
+  #unsavedReport: ProcessRow | undefined;
+  /** A report travels with requests, so it costs no batch of its own. */
+  reportSource: ReportSource | undefined;
 
   /** `onFull` hears of each batch that was sealed before its time. */
   constructor(spool: Spool, origin: Origin, onFull?: (bytes: number) => void) {
@@ -28,6 +35,7 @@ export class Batcher {
     const before = this.#batch.requestCount;
     try {
       this.#batch.addRows(rows);
+      if (rows.request) this.#firstRequestAt = Math.min(this.#firstRequestAt, rows.request.timestamp);
     } catch (error) {
       if (rows.request && this.#batch.requestCount === before) this.countLoss("mapping_failed", 1);
       report(error);
@@ -54,9 +62,14 @@ export class Batcher {
 
   #sealRows(): void {
     if (this.#batch.byteLength === 0) return;
-    const batch = sealBatch(this.#origin, this.#batch.build());
+    const due =
+      this.#batch.requestCount > 0 ? guard(() => this.reportSource?.(this.#firstRequestAt)) : undefined;
+    const process = due ?? this.#unsavedReport;
+    const batch = sealBatch(this.#origin, this.#batch.build(), process);
     this.#batch.clear();
+    this.#firstRequestAt = Number.POSITIVE_INFINITY;
     const refusal = this.#spool.put(batch);
+    this.#unsavedReport = refusal && process;
     if (!refusal) return;
     this.countLoss(refusal, batch.label.requests);
     report(new Error(`the spool is full, so new requests are dropped and counted as "${refusal}"`));

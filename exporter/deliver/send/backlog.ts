@@ -8,7 +8,7 @@ import { batchesIn, RedisSpool } from "../redis/redis-spool";
 import { readBatches } from "../spool/disk-spool";
 import { listSetAside } from "../spool/set-aside";
 import { total } from "../spool/shipment";
-import { listItems, spoolPath, WAITING } from "../spool/spool-folder";
+import { listItems, type SpoolItem, spoolPath, WAITING } from "../spool/spool-folder";
 
 interface Backlog {
   /** When the oldest batch was sealed. */
@@ -30,10 +30,14 @@ interface RedisBacklog extends Backlog {
   setAside: number;
 }
 
-export async function diskBacklog(dir: string): Promise<DiskBacklog> {
-  const batches = listItems(spoolPath(dir))
+export function waitingBatches(dir: string): SpoolItem[] {
+  return listItems(spoolPath(dir))
     .filter(({ stage }) => WAITING.includes(stage))
     .flatMap((item) => (item.stage === "batch" ? item : listItems(item.path)));
+}
+
+export async function diskBacklog(dir: string): Promise<DiskBacklog> {
+  const batches = waitingBatches(dir);
   const lossBatches: Batch[] = [];
   for (const batch of batches) if (batch.requests === 0) lossBatches.push(...(await readBatches([batch])));
   return {

@@ -1,10 +1,12 @@
 // Puts one shipment into ClickHouse so that it counts once, however often and by whomever it is tried.
 import { hash } from "node:crypto";
 import { clock } from "../../../config/clock";
+import { describeError, errorCode } from "../../../config/errors";
 import { chunksOf, groupByTable, keyOfRow } from "../../../schema/encoding/encoded-rows";
 import { notIn } from "../../../schema/store/replay";
 import type { TimedStore } from "../../../schema/store/timed-store";
-import { batchRows, lossRows, requestRows } from "../../../schema/tables";
+import { batchRows, lossRows, type ProcessRow, processRows, requestRows } from "../../../schema/tables";
+import { report } from "../../runtime/report";
 import { BatchBuilder } from "../batch/batch-builder";
 import {
   type Batch,
@@ -20,6 +22,8 @@ import type { Shipment } from "../spool/shipment";
 import { insertAcceptedRows, type Rejection } from "./bisect";
 
 const REASON_LENGTH = 300;
+/** There is no such table, or no grant for it. */
+const REFUSED_FOR_GOOD = ["60", "497"];
 
 /** Resolves with the number of requests that it delivered. `dir` takes what has to be set aside. */
 export async function storeShipment(
@@ -35,6 +39,11 @@ export async function storeShipment(
   const receipts = new BatchBuilder();
   let delivered = 0;
 
+  await storeReports(
+    store,
+    opened.flatMap(({ process }) => process ?? []),
+    `${token}-reports`,
+  );
   for (const [index, group] of groupByTable(opened.flatMap(({ chunks }) => chunks)).entries()) {
     const rejections = await insertAcceptedRows(store, group, `${token}-${index}`, isFresh);
     for (const origin of opened) {
@@ -48,7 +57,8 @@ export async function storeShipment(
   }
 
   const deliveredAt = clock.now();
-  for (const { batch, chunks, isDamaged, ...origin } of opened) {
+  for (const { batch, chunks, isDamaged, service, environment } of opened) {
+    const origin = { service, environment };
     const { sealedAt, id, size } = batch.label;
     const key = { timestamp: sealedAt, nonce: id };
     const requests = countRequests(chunks);
@@ -63,6 +73,18 @@ export async function storeShipment(
   // The count is in the token because rows of `batch_rows` that were partly written leave fewer batches for the next try.
   await store.insert(receipts.build(), `${token}-${opened.length}`);
   return delivered;
+}
+
+/** A server that refuses them, as it does a user with grants for the other tables only, still gets the requests. */
+async function storeReports(store: TimedStore, reports: ProcessRow[], token: string): Promise<void> {
+  const rows = new BatchBuilder();
+  for (const row of reports) rows.addRow(processRows, row);
+  try {
+    await store.insert(rows.build(), token);
+  } catch (error) {
+    if (!REFUSED_FOR_GOOD.includes(errorCode(error))) throw error;
+    report(new Error(`cannot store what "reqhouse doctor" shows of a process: ${describeError(error)}`));
+  }
 }
 
 function setAsideRows(dir: string, origin: Origin, rejections: Rejection[]): void {

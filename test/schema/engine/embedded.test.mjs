@@ -15,7 +15,7 @@ test("apps and the CLI share one engine, which outlives them briefly and keeps t
   const [one, other] = await Promise.all([
     box.startApp(fixtureApp("plain.cjs")),
     box.startApp(fixtureApp("plain.cjs")),
-    count(box),
+    box.cli(["migrate"]),
   ]);
   await Promise.all([one.send("/a"), other.send("/b")]);
   await eventually(async () => (await count(box)) === 2);

@@ -1,0 +1,27 @@
+import type { Library } from "../../exporter/sources/coverage/libraries";
+import type { State } from "../../exporter/sources/coverage/states";
+import type { Project } from "./project";
+
+const SET_ROUTE =
+  'import { setRoute } from "reqhouse"; and in each handler: setRoute("/users/:id", req.params);';
+
+function spanLine({ name, system }: Library, project: Project): string {
+  const attributes = `{ "db.system.name": "${system?.source.split("|")[0] ?? name}", "db.query.text": sql }`;
+  return (
+    `${project.install("@opentelemetry/api")}, import { trace } from it, and around each query: ` +
+    `const span = trace.getTracer("db").startSpan("query", { attributes: ${attributes} }); ` +
+    "try { return await run(sql); } finally { span.end(); }"
+  );
+}
+
+export function fixFor(library: Library, state: State, project: Project): string {
+  const { name, kind, versions, instrumentation, fix } = library;
+  if (state === "bundled") return `keep it out of the bundle, as with esbuild --external:${name}`;
+  if (kind === "framework") return SET_ROUTE;
+  if (versions)
+    return project.install(`${name}@${Number.isFinite(versions[1]) && versions[1] ? versions[1] : "latest"}`);
+  if (fix) return fix;
+  if (!instrumentation) return spanLine(library, project);
+  const [source, className] = instrumentation;
+  return `${project.install(source)}, and before the driver is loaded: new (require("${source}").${className})();`;
+}
