@@ -1,4 +1,4 @@
--- One row of totals: requests, errors, latency and Apdex.
+-- One row of totals: requests, errors, exceptions, latency and Apdex.
 -- @param apdex_ms = 500 -- The longest duration that satisfies a user.
 WITH
     quantilesExactWeightedArray(0.5, 0.95, 0.99)(latencies_us, latency_counts) AS percentiles,
@@ -13,19 +13,25 @@ SELECT
     if(sum(timed) > 0, percentiles[3] / 1000, NULL) AS p99_ms,
     round(sumIf(score, status_class < 5) / nullIf(sum(timed), 0), 4) AS apdex,
     sum(s.over_quota) AS over_quota,
-    max(s.approximate) AS approximate
+    max(s.approximate) AS approximate,
+    sum(s.exceptions) AS exceptions
 FROM (
     SELECT service, environment, status_class, requests, timed, duration_us, latencies_us, latency_counts,
-        approximate, toUInt64(0) AS over_quota
+        approximate, toUInt64(0) AS over_quota, toInt64(0) AS exceptions
     FROM service_stats(from = {from:DateTime64(3, 'UTC')}, to = {to:DateTime64(3, 'UTC')})
     WHERE empty({endpoint:Array(String)})
     UNION ALL
     SELECT service, environment, intDiv(status, 100), requests, timed, duration_us, latencies_us, latency_counts,
-        approximate, 0
+        approximate, 0, 0
     FROM endpoint_stats(from = {from:DateTime64(3, 'UTC')}, to = {to:DateTime64(3, 'UTC')})
     WHERE notEmpty({endpoint:Array(String)}) AND has({endpoint:Array(String)}, endpoint)
     UNION ALL
-    SELECT service, environment, 0, 0, 0, 0, [], [], false, requests
+    -- Requests with an exception, whatever their status. Only the rollup by endpoint counts them.
+    SELECT service, environment, 0, 0, 0, 0, [], [], false, 0, exceptions
+    FROM endpoint_stats(from = {from:DateTime64(3, 'UTC')}, to = {to:DateTime64(3, 'UTC')})
+    WHERE exceptions > 0 AND (empty({endpoint:Array(String)}) OR has({endpoint:Array(String)}, endpoint))
+    UNION ALL
+    SELECT service, environment, 0, 0, 0, 0, [], [], false, requests, 0
     FROM losses
     WHERE reason = 'over_quota' AND timestamp >= {from:DateTime64(3, 'UTC')} AND timestamp < {to:DateTime64(3, 'UTC')}
         AND (empty({endpoint:Array(String)}) OR has({endpoint:Array(String)}, endpoint))

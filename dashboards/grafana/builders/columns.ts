@@ -75,6 +75,7 @@ export const ENDPOINT: Column[] = [
 
 export const REQUESTS = count("requests", "Requests");
 export const OVER_QUOTA = count("over_quota", "Over quota", "purple");
+export const EXCEPTIONS = graded(count("exceptions", "With exception"), "green", [1, "orange"]);
 export const VISITORS = count("visitors", "Visitors", "blue");
 export const VIEWS = count("views", "Views", "green");
 export const ERROR_RATE = graded(ratio("error_rate", "Error rate"), "green", [0.01, "orange"], [0.05, "red"]);

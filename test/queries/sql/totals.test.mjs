@@ -37,6 +37,13 @@ const splitNear = (at) =>
   REQUESTS.find((request, n) => n > at && request.timestamp - REQUESTS[n - 1].timestamp < 20_000).timestamp;
 const UNEVEN = { from: splitNear(100), to: splitNear(REQUESTS.length - 200) };
 
+const CRASHING = [
+  { route: "/a", status: 200, exceptionType: "TypeError" },
+  { route: "/a", status: 500, exceptionType: "RangeError" },
+  { route: "/a", status: 200 },
+  { route: "/b", status: 200, exceptionType: "TypeError" },
+].map((request, at) => ({ ...request, service: "crashing", timestamp: START + 3 * DAY + at }));
+
 const WAYS = [
   { way: "raw rows", range: UNEVEN, slack: 0, prepare: () => undefined },
   {
@@ -93,6 +100,7 @@ describe.each(WAYS)("from $way", ({ range, slack, hasExpired, prepare }) => {
 
   beforeAll(async () => {
     await seedTraffic(box);
+    await seedRequests(box, CRASHING);
     await prepare(box);
   });
 
@@ -116,7 +124,19 @@ describe.each(WAYS)("from $way", ({ range, slack, hasExpired, prepare }) => {
     const group = requests.filter(fits);
     const avg_ms = rounded(sum(durations(group), Number) / durations(group).length, 3);
     expect(await run("overview", filter)).toEqual([
-      { ...figures(group), avg_ms, apdex: apdex(group), over_quota: lost(fits), approximate },
+      { ...figures(group), avg_ms, apdex: apdex(group), over_quota: lost(fits), approximate, exceptions: 0 },
+    ]);
+  });
+
+  test("exceptions count under any status, apart from errors", async () => {
+    const service = "crashing";
+    expect(await run("overview", { service })).toMatchObject([{ requests: 4, errors: 1, exceptions: 3 }]);
+    expect(await run("overview", { service, endpoint: "/b" })).toMatchObject([
+      { requests: 1, exceptions: 1 },
+    ]);
+    expect(await run("endpoints", { service })).toMatchObject([
+      { endpoint: "/a", errors: 1, exceptions: 2 },
+      { endpoint: "/b", errors: 0, exceptions: 1 },
     ]);
   });
 

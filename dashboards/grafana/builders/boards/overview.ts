@@ -6,6 +6,7 @@ import {
   decimal,
   ENDPOINT,
   ERROR_RATE,
+  EXCEPTIONS,
   FIRST_SEEN,
   milliseconds,
   OVER_QUOTA,
@@ -47,7 +48,7 @@ export const overview: Board = {
       description: "The busiest endpoints. Click one to open its dashboard.",
       width: 24,
       query: "endpoints",
-      columns: [...ENDPOINT, REQUESTS, ERROR_RATE, P50, P95, P99, OVER_QUOTA, APPROXIMATE],
+      columns: [...ENDPOINT, REQUESTS, ERROR_RATE, EXCEPTIONS, P50, P95, P99, OVER_QUOTA, APPROXIMATE],
     }),
     tablePanel({
       title: "Duration tags",

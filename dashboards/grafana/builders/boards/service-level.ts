@@ -1,15 +1,26 @@
 // The panels that open both the Overview and the Endpoint dashboard.
-import { APDEX, computed, count, ERROR_RATE, OVER_QUOTA, P50, P95, P99, REQUESTS } from "../columns";
+import {
+  APDEX,
+  computed,
+  count,
+  ERROR_RATE,
+  EXCEPTIONS,
+  OVER_QUOTA,
+  P50,
+  P95,
+  P99,
+  REQUESTS,
+} from "../columns";
 import { barsPanel, linesPanel, statsPanel } from "../panels";
 
 export const FROM_ROLLUPS = "Long or busy ranges read rollups, whose durations are approximate to 1%.";
 
 export const totals = statsPanel({
   title: "Totals",
-  description: `An error is a status of 500 or more. ${FROM_ROLLUPS}`,
+  description: `An error is a status of 500 or more. A request can have an exception under any status, as in GraphQL. ${FROM_ROLLUPS}`,
   width: 24,
   query: "overview",
-  columns: [REQUESTS, ERROR_RATE, P50, P95, P99, APDEX, OVER_QUOTA],
+  columns: [REQUESTS, ERROR_RATE, EXCEPTIONS, P50, P95, P99, APDEX, OVER_QUOTA],
 });
 
 export const traffic = barsPanel({
