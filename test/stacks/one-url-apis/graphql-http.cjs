@@ -1,0 +1,1 @@
+require("./servers.cjs").graphqlHttp(require("graphql"), require("graphql-http/lib/use/http"));

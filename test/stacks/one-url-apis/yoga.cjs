@@ -1,0 +1,1 @@
+require("./servers.cjs").yoga(require("graphql"), require("graphql-yoga"));

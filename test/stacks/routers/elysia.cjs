@@ -1,0 +1,1 @@
+require("./elysia-app.cjs")(require("elysia").Elysia, require("@elysiajs/node").node);
