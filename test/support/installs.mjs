@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 const NODE_24 = "24.21.0";
-const QUIET = ["--prefer-offline", "--no-audit", "--no-fund", "--loglevel=error"];
+export const QUIET = ["--prefer-offline", "--no-audit", "--no-fund", "--loglevel=error"];
 
 export const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });

@@ -10,6 +10,9 @@ const DEBIAN_PACKAGES = {
   chromium: ["chromium", "fonts-liberation"],
   openssl: ["openssl"],
   script: ["bsdutils"],
+  "systemd-analyze": ["systemd"],
+  tini: ["tini"],
+  unshare: ["util-linux"],
 };
 const DEBIAN_POSTGRES = "/usr/lib/postgresql";
 
