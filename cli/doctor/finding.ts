@@ -2,6 +2,7 @@ export interface Finding {
   area:
     | "runtime"
     | "framework"
+    | "api"
     | "driver"
     | "cache"
     | "logger"

@@ -1,4 +1,4 @@
-import type { Library } from "../../exporter/sources/coverage/libraries";
+import type { Library } from "../../exporter/sources/coverage/library";
 import type { State } from "../../exporter/sources/coverage/states";
 import type { Project } from "./project";
 
@@ -14,10 +14,15 @@ function spanLine({ name, system }: Library, project: Project): string {
   );
 }
 
+export function keepOutOfBundle(name: string, project: Project): string {
+  if (project.dependency("next", true)) return `in next.config: serverExternalPackages: ["${name}"]`;
+  return `keep it out of the bundle, as with esbuild --external:${name}`;
+}
+
 export function fixFor(library: Library, state: State, project: Project): string {
   const { name, kind, versions, instrumentation, fix } = library;
-  if (state === "bundled") return `keep it out of the bundle, as with esbuild --external:${name}`;
-  if (kind === "framework") return SET_ROUTE;
+  if (kind === "framework") return fix ?? SET_ROUTE;
+  if (state === "bundled") return keepOutOfBundle(name, project);
   if (versions)
     return project.install(`${name}@${Number.isFinite(versions[1]) && versions[1] ? versions[1] : "latest"}`);
   if (fix) return fix;

@@ -1,7 +1,6 @@
 // What the files around the working directory say about the app.
 import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { installedCopies } from "../../exporter/runtime/installed-packages";
 import { foldersAbove, foldersBelow, type Manifest, manifestIn, workspaceRoot } from "../nearby";
 
@@ -55,7 +54,7 @@ export class Project {
   }
 
   installedVersion(name: string): string | undefined {
-    const [folder = this.#resolvedFolder(name)] = installedCopies(name, [this.folder]);
+    const [folder] = installedCopies(name, [this.folder]);
     return folder && manifestIn(folder)?.version;
   }
 
@@ -66,16 +65,5 @@ export class Project {
       const { dependencies, devDependencies } = manifestIn(folder) ?? {};
       return dependencies?.reqhouse ?? devDependencies?.reqhouse;
     });
-  }
-
-  /** Plug'n'Play has no node_modules, and answers only in a process that Yarn has started. */
-  #resolvedFolder(name: string): string | undefined {
-    if (!process.versions.pnp) return undefined;
-    try {
-      const from = join(this.folder, "package.json");
-      return dirname(createRequire(from)("pnpapi").resolveToUnqualified(`${name}/package.json`, from));
-    } catch {
-      return undefined;
-    }
   }
 }

@@ -14,6 +14,8 @@ const ENGINE_START_MS = 90_000;
 export interface Traffic {
   last_at: number;
   routed: number;
+  /** Pages and data that were served without a route. */
+  unrouted: number;
   queries: number;
   logs: number;
   common_ip: string;
@@ -41,9 +43,11 @@ const TRAFFIC = `
   SELECT
     toFloat64(toUnixTimestamp64Milli(min(timestamp))) AS first_at,
     toFloat64(toUnixTimestamp64Milli(max(timestamp))) AS last_at,
-    toUInt32(countIf(routed)) AS routed, toUInt32(countIf(query_count > 0)) AS queries, topK(1)(ip)[1] AS common_ip
+    toUInt32(countIf(routed)) AS routed,
+    toUInt32(countIf(NOT routed AND NOT is_asset AND status = 200)) AS unrouted,
+    toUInt32(countIf(query_count > 0)) AS queries, topK(1)(ip)[1] AS common_ip
   FROM (
-    SELECT timestamp, routed, query_count, ip FROM request_rows
+    SELECT timestamp, routed, is_asset, status, query_count, ip FROM request_rows
     WHERE service = {service:String} AND source != 'import' AND expires_at > now()
     ORDER BY timestamp DESC LIMIT ${SAMPLE}
   )

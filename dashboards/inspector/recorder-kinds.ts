@@ -15,6 +15,7 @@ export const BUILT_IN_RECORDERS = new Map<string, RecorderLook>([
   ["cache", { title: "Cache", path: "/cache", icon: "cache" }],
   ["call", { title: "Outgoing calls", path: "/calls", icon: "call" }],
   ["view", { title: "Views", path: entriesPath("view"), icon: "view" }],
+  ["operation", { title: "Operations", path: entriesPath("operation"), icon: "span" }],
   ["measure", { title: "Measures", path: entriesPath("measure"), icon: "measure" }],
   ["span", { title: "Spans", path: entriesPath("span"), icon: "span" }],
 ]);

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { buildSync } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { batchName } from "../../dist/exporter/deliver/batch/batch-format.js";
 import { makeBatch, numbered, sendMany, storeDown } from "../support/delivery.mjs";
@@ -70,6 +71,27 @@ test("another machine learns what the processes miss, until a restart has mended
   await record(box, PLAIN, 1);
   expect((await ask()).todo).toEqual([]);
   expect(existsSync(elsewhere.dir)).toBe(false);
+});
+
+test("a bundled Koa has no routes, until the app names them", async () => {
+  const box = sandbox();
+  declare(box, install(box, "koa"));
+  const bundled = (line) => {
+    const contents = `new (require("koa"))().use((context) => { ${line}; context.body = "ok"; }).listen(process.env.PORT, "127.0.0.1");`;
+    const outfile = join(box.cwd, "bundle.cjs");
+    buildSync({
+      stdin: { contents, resolveDir: box.cwd },
+      outfile,
+      bundle: true,
+      platform: "node",
+      external: ["reqhouse"],
+    });
+    return outfile;
+  };
+  await record(box, bundled(""), 1);
+  expect((await doctor(box)).todo).toMatchObject([{ name: "koa", fix: expect.stringContaining("setRoute") }]);
+  await record(box, bundled('require("reqhouse").setRoute("/n/:n", {})'), 1);
+  expect((await doctor(box)).todo).toEqual([]);
 });
 
 test("it makes no database on a server", async () => {
@@ -181,6 +203,16 @@ describe("from the project alone", () => {
       { name: "mssql", fix: expect.stringContaining("TediousInstrumentation") },
       { name: "Prisma's Rust engine", fix: expect.stringContaining("adapter") },
       { name: "bunyan" },
+      { area: "recording" },
+    ]);
+  });
+
+  test("a framework that needs a line gets the one for its own hook", async () => {
+    const devDependencies = { "@sveltejs/kit": "^3.0.0", astro: "^5.1.0", graphql: "^16.0.0" };
+    expect((await doctor(project({ "@react-router/node": "7" }, { devDependencies }))).todo).toMatchObject([
+      { name: "@sveltejs/kit", fix: expect.stringMatching(/^in src.hooks.server.js: .*export const handle/) },
+      { name: "astro", fix: expect.stringMatching(/^in src.middleware.js: .*export const onRequest/) },
+      { name: "react-router", fix: expect.stringMatching(/^in app.root.jsx: .*export const middleware/) },
       { area: "recording" },
     ]);
   });

@@ -26,7 +26,7 @@ export async function endpointsPage(view: View): Promise<Page> {
       title: "Endpoints",
       what: "endpoints",
       query: "endpoints",
-      columns: [ENDPOINT, meterColumn("requests"), "over_quota", ...LATENCY],
+      columns: [ENDPOINT, meterColumn("requests"), "over_quota", "exceptions", ...LATENCY],
       hint,
     },
     costs: {

@@ -13,6 +13,7 @@ const EXAMPLE = "example_request_id";
 const TIMES = ["avg_ms", "max_ms", "total_ms"];
 const HINTS = new Map([
   ["view", "Express templates are timed by themselves."],
+  ["operation", "GraphQL operations and tRPC procedures are recorded by themselves."],
   ["measure", "Wrap any work in measure(name, fn) to time it."],
   ["span", "Spans that the app or its libraries make through the OpenTelemetry API are listed here."],
 ]);

@@ -61,7 +61,7 @@ export function Pairs({ map }: { map: object }) {
 function NumberCell({ name, value }: { name: string; value: number }) {
   if (name === "status") return <Status status={value} />;
   const text = (NUMBER_FORMATS.find(([pattern]) => pattern.test(name))?.[1] ?? format.number)(value);
-  const isFailure = /^(errors|error_rate|failed|unhandled|crashes)$/.test(name);
+  const isFailure = /^(errors|error_rate|exceptions|failed|unhandled|crashes)$/.test(name);
   return <span class={value === 0 ? "muted" : isFailure ? "bad-text" : undefined}>{text}</span>;
 }
 

@@ -22,7 +22,7 @@ export interface Listing {
 }
 
 /** Columns that only some setups fill. */
-const RARE = ["over_quota", "crashes"];
+const RARE = ["over_quota", "crashes", "exceptions"];
 
 export async function listings(view: View, tabs: Record<string, Listing>): Promise<Child> {
   const { what, query, input, searchBy, columns, hint } = tabs[

@@ -8,7 +8,11 @@ import { type Bucket, loadBuckets, narrowedTo } from "./buckets";
 import { Chart, column } from "./chart";
 
 type Figure = "error_rate" | "p50_ms" | "p95_ms" | "apdex" | "requests";
-type Totals = Record<Figure, number | null> & { over_quota: number; approximate: boolean };
+type Totals = Record<Figure, number | null> & {
+  over_quota: number;
+  exceptions: number;
+  approximate: boolean;
+};
 
 export interface Traffic {
   totals: Totals;
@@ -68,6 +72,9 @@ export function TrafficFigures({ totals, before, buckets }: Traffic) {
           />
         )}
         <Stat label="Error rate" value={percent(totals.error_rate)} trend={trend("error_rate", "down")} />
+        {totals.exceptions > 0 && (
+          <Stat label="With an exception" value={number(totals.exceptions)} note="under any status" />
+        )}
         <Stat label="Median" value={about + milliseconds(totals.p50_ms)} trend={trend("p50_ms", "down")} />
         <Stat
           label="95th percentile"

@@ -4,7 +4,7 @@ import { appRegistry } from "../../tracing/app-sdk";
 import { isCache, systemOf } from "../../tracing/attributes";
 import type { SpanData } from "../../tracing/span-data";
 import { isLoadedByApp, withSlashes } from "./app-modules";
-import type { Library } from "./libraries";
+import type { Library } from "./library";
 
 const MAX_SYSTEMS = 50;
 const API = /\/node_modules\/@opentelemetry\/api\//;

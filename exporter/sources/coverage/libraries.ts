@@ -1,41 +1,13 @@
 // The libraries that a process reports and `reqhouse doctor` lists: which versions are recorded, and what mends the rest.
-
-export interface Library {
-  name: string;
-  kind: "framework" | "driver" | "cache" | "logger";
-  /** The first version that is recorded, and the last major one. Absent if none is. */
-  versions?: [first: string, lastMajor: number];
-  /** The packages that stand for it in a project, if not its name. */
-  packages?: string[];
-  /** Matches the paths of its files, if not those of its package. */
-  files?: RegExp;
-  /** reqhouse may load it too. */
-  isOurs?: boolean;
-  /** An `import` gets an ES module, which no module hook sees. */
-  hasEsModule?: boolean;
-  /** Its hook tells of a version that it does not support. */
-  warnsItself?: boolean;
-  /** It leaves the queries to another driver if one of these packages is installed. */
-  adapters?: string[];
-  /** It is no part of its package after this major version. */
-  lastMajor?: number;
-  /** It is a part of this other library, if that is loaded too. */
-  partOf?: string;
-  /** Matches the `db.system.name` in spans of its queries. */
-  system?: RegExp;
-  /** The package and class that make such spans. */
-  instrumentation?: [name: string, className: string];
-  /** A text of its source that a minifier keeps. Only for what is not recorded in a bundle. */
-  bundleMark?: string;
-  /** Matches the path or a header name of the HTTP requests that carry its queries. */
-  requestMark?: RegExp;
-  fix?: string;
-}
+import type { Library } from "./library";
 
 type Details = Omit<Library, "name" | "kind">;
 
 const ofKind = (kind: Library["kind"], libraries: Record<string, Details>): Library[] =>
   Object.entries(libraries).map(([name, details]) => ({ name, kind, ...details }));
+
+const withSetRoute = (file: string, line: string): string =>
+  `in ${file}: import { setRoute } from "reqhouse"; ${line}`;
 
 const FRAMEWORKS = ofKind("framework", {
   express: { versions: ["4", 5] },
@@ -45,22 +17,47 @@ const FRAMEWORKS = ofKind("framework", {
   "@nestjs/core": { versions: ["9", 11] },
   next: { versions: ["15", 16] },
   nuxt: { versions: ["3", 4] },
-  h3: { versions: ["1", 2] },
-  "@sveltejs/kit": { versions: ["2", 3] },
-  astro: { versions: ["5", 7] },
-  "react-router": { versions: ["7", 8], packages: ["@react-router/node", "@react-router/serve"] },
+  nitropack: { versions: ["2", 2], partOf: ["nuxt"] },
+  h3: { versions: ["1", 2], partOf: ["nuxt", "nitropack", "astro"] },
+  "@sveltejs/kit": {
+    versions: ["3", 3],
+    needs: "@sveltejs/adapter-node",
+    fix: withSetRoute(
+      "src/hooks.server.js",
+      "export const handle = ({ event, resolve }) => (event.route.id && !event.isSubRequest && setRoute(event.route.id, event.params), resolve(event));",
+    ),
+  },
+  astro: {
+    versions: ["7", 7],
+    fix: withSetRoute(
+      "src/middleware.js",
+      "export const onRequest = ({ routePattern, params }, next) => (/^\\/(404|500)$/.test(routePattern) || setRoute(routePattern, params), next());",
+    ),
+  },
+  "react-router": {
+    versions: ["7", 8],
+    packages: ["@react-router/node", "@react-router/serve", "@react-router/express"],
+    needs: "@react-router/serve",
+    fix: withSetRoute(
+      "app/root.jsx",
+      'export const middleware = [({ pattern, params }) => setRoute(pattern.replace(/^\\/?/, "/"), params)];',
+    ),
+  },
   "@hapi/hapi": { versions: ["21", 21] },
   "@adonisjs/core": { versions: ["7", 7] },
   elysia: { versions: ["1.4", 1] },
-  graphql: { versions: ["16", 17] },
-  "@trpc/server": { versions: ["11", 11] },
   "@remix-run/node": {},
   "@tinyhttp/app": {},
-  "find-my-way": { partOf: "fastify" },
+  "find-my-way": { partOf: ["fastify", "restify"] },
   "itty-router": {},
   polka: {},
   restana: {},
   restify: {},
+});
+
+const APIS = ofKind("api", {
+  graphql: { versions: ["16", 17] },
+  "@trpc/server": { versions: ["11", 11] },
 });
 
 const TEDIOUS: Details = {
@@ -85,7 +82,7 @@ const DRIVERS = ofKind("driver", {
     bundleMark: "Client must be connected before running operations",
   },
   mssql: TEDIOUS,
-  tedious: { ...TEDIOUS, partOf: "mssql", bundleMark: "Requests can only be made in the " },
+  tedious: { ...TEDIOUS, partOf: ["mssql"], bundleMark: "Requests can only be made in the " },
   oracledb: {
     system: /oracle/,
     instrumentation: ["@opentelemetry/instrumentation-oracledb", "OracleInstrumentation"],
@@ -136,4 +133,4 @@ const LOGGERS = ofKind("logger", {
   log4js: { fix: 'in log4js.configure(), appenders: { out: { type: "console" } }' },
 });
 
-export const LIBRARIES: Library[] = [...FRAMEWORKS, ...DRIVERS, ...CACHES, ...LOGGERS];
+export const LIBRARIES: Library[] = [...FRAMEWORKS, ...APIS, ...DRIVERS, ...CACHES, ...LOGGERS];

@@ -5,7 +5,8 @@ import { installedCopies } from "../../runtime/installed-packages";
 import { watchModules } from "../../runtime/module-hook";
 import { guard } from "../../runtime/report";
 import { entryBundle, importedFiles, isLoadedByApp, versionAt, withSlashes } from "./app-modules";
-import { LIBRARIES, type Library } from "./libraries";
+import { LIBRARIES } from "./libraries";
+import type { Library } from "./library";
 
 export interface Sighting {
   library: Library;
@@ -65,7 +66,7 @@ export class Sightings {
     for (const library of LIBRARIES)
       if (!library.isOurs && recordedLibraries.has(library.name)) this.#add(library);
     const all = LIBRARIES.flatMap((library) => this.#found.get(library) ?? []);
-    return all.filter(({ library }) => !all.some((other) => other.library.name === library.partOf));
+    return all.filter(({ library }) => !all.some((other) => library.partOf?.includes(other.library.name)));
   }
 
   #add(library: Library): void {

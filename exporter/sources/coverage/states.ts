@@ -1,5 +1,5 @@
 import type { Config } from "../../../config/schema";
-import type { Library } from "./libraries";
+import type { Library } from "./library";
 
 /** Stored in reports, so a name never changes its meaning. */
 export type State = "recorded" | "app_spans" | "off" | "unsupported" | "unsupported_version" | "bundled";
@@ -16,7 +16,7 @@ export function isAtLeast(version: string, least: string): boolean {
 
 /** The config key that keeps the library from being recorded, if one does. */
 export function switchedOffBy({ kind }: Library, recorders: Config["recorders"]): string | undefined {
-  if (kind === "framework" || recorders[RECORDER_OF_KIND[kind]]) return undefined;
+  if (kind === "framework" || kind === "api" || recorders[RECORDER_OF_KIND[kind]]) return undefined;
   return `recorders.${RECORDER_OF_KIND[kind]}`;
 }
 
