@@ -21,11 +21,19 @@ interface Signature {
 }
 
 const MYSQL2 = { name: "mysql2", version: "3.0.0" };
+const MYSQL = { name: "mysql", version: "2.0.0" };
+const MARIADB = { name: "mariadb", version: "3.2.0" };
 const NODE_REDIS = { name: "@redis/client", version: "5.0.0", exportedAs: "default" };
 
 const SIGNATURES: Signature[] = [
   { ...MYSQL2, file: "lib/connection", methods: ["_resolveNamedPlaceholders", "addCommand", "execute"] },
   { ...MYSQL2, file: "lib/pool", methods: ["_removeConnection", "getConnection", "execute"] },
+  { ...MYSQL, file: "lib/protocol/Protocol", methods: ["_validateEnqueue", "_enqueue", "_delegateError"] },
+  { ...MYSQL, file: "lib/Pool", methods: ["_purgeConnection", "acquireConnection", "getConnection"] },
+  // From 3.5 on even the installed package is an ES module, or a bundle of its own.
+  { ...MARIADB, file: "lib/cmd/command", methods: ["throwUnexpectedError", "throwNewError", "successEnd"] },
+  { ...MARIADB, file: "lib/connection", methods: ["addCommandEnablePipeline", "connect"] },
+  { ...MARIADB, file: "lib/pool", methods: ["taskQueueSize", "release", "getConnection"] },
   { name: "pg", version: "8.0.3", file: "lib/client", methods: ["getStartupConf", "_pulseQueryQueue"] },
   { name: "pg-pool", version: "3.0.0", file: "index", methods: ["_pulseQueue", "newClient", "connect"] },
   {

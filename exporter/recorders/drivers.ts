@@ -1,24 +1,30 @@
-// Which file of which library calls for which instrumentation. None is loaded before the app loads its library.
+// Which file of which library calls for which instrumentation. Most load only when the app loads its library.
 import type { Config } from "../../config/schema";
 import { watchModules } from "../runtime/module-hook";
 import { guard } from "../runtime/report";
 import type { DriverSpans } from "../tracing/driver-spans";
-import type { DriverSetup, LibraryFile } from "../tracing/standard-instrumentation";
+import type { DriverSetup, LibraryFile, TimedQueries } from "../tracing/standard-instrumentation";
 import { watchBundledFiles } from "./bundled-drivers";
 import { watchNodeHttp } from "./calls/drivers/node-http";
 import { watchUndici } from "./calls/drivers/undici";
 import { dispatchAsCaller, noteQueuedCalls } from "./calls/drivers/undici-pools";
 import { watchFiles } from "./library-files";
 import { CALLBACK_BINDERS } from "./queries/drivers/callbacks";
+import { watchPostgres, watchSqlite } from "./queries/drivers/watch";
 
 interface Driver {
   instrument(file: LibraryFile, setup: DriverSetup): void;
 }
 
+type Mariadb = typeof import("./queries/drivers/mariadb");
 type FileListener = (file: LibraryFile) => void;
 
-export function watchDrivers({ queries, cache, calls }: Config["recorders"], spans: DriverSpans): void {
-  const setup = { spans, values: queries !== false && queries.values };
+export function watchDrivers(
+  { queries, cache, calls }: Config["recorders"],
+  spans: DriverSpans,
+  timed: TimedQueries,
+): void {
+  const setup = { spans, timed, values: queries !== false && queries.values };
   const watchers: [RegExp, FileListener][] = [];
   const watch = (pattern: string, listener: FileListener): void => {
     watchers.push([new RegExp(`^${pattern}$`), listener]);
@@ -31,7 +37,16 @@ export function watchDrivers({ queries, cache, calls }: Config["recorders"], spa
     instrument("pg/lib/(?:native/)?client", () => require("./queries/drivers/pg"));
     instrument("mysql2/lib/connection", () => require("./queries/drivers/mysql2"));
     instrument("mongodb/lib/cmap/connection", () => require("./queries/drivers/mongodb"));
+    instrument("mysql/lib/protocol/Protocol", () => require("./queries/drivers/mysql"));
+    instrument("libsql/(?:index|promise)", () => require("./queries/drivers/sqlite/libsql"));
+    watchSqlite(setup);
   }
+  // These hooks also give callbacks their request, which is wanted with or without queries.
+  const querySetup = queries ? setup : undefined;
+  watchPostgres(querySetup);
+  watch("mariadb/lib/cmd/command", (file) =>
+    (require("./queries/drivers/mariadb") as Mariadb).instrument(file, querySetup),
+  );
   if (cache) {
     instrument("ioredis/built/(?:Redis|redis/index)", () => require("./cache/drivers/ioredis"));
     instrument("@redis/client/dist/lib/(?:client/index|(?:client|cluster)/multi-command)", () =>

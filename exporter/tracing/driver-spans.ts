@@ -28,8 +28,8 @@ export class DriverSpans implements TracerProvider {
   }
 
   /** For what no standard instrumentation sees. */
-  start(name: string, attributes: Attributes): Span {
-    return this.#ownTracer.startSpan(name, { kind: SpanKind.CLIENT, attributes });
+  start(name: string, attributes: Attributes, options?: SpanOptions): Span {
+    return this.#ownTracer.startSpan(name, { kind: SpanKind.CLIENT, attributes, ...options });
   }
 
   /** Adds attributes to the span that `work` starts. */

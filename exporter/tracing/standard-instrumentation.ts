@@ -1,10 +1,10 @@
 // Applies a standard instrumentation to modules as we find them. Its own require hook would miss
 // those that loaded before the first server listened, and those that ES modules import.
-import { type Context, context, createNoopMeter, ROOT_CONTEXT } from "@opentelemetry/api";
+import { type Attributes, type Context, context, createNoopMeter, ROOT_CONTEXT } from "@opentelemetry/api";
 import type { InstrumentationBase } from "@opentelemetry/instrumentation";
 import { satisfies } from "@opentelemetry/instrumentation/build/src/semver";
 import { noteRecorded } from "../runtime/coverage";
-import { currentUnit } from "../runtime/unit-of-work";
+import { currentUnit, type UnitOfWork } from "../runtime/unit-of-work";
 import type { DriverSpans } from "./driver-spans";
 import { type Method, wrapBesideOtel } from "./wrap-beside-otel";
 
@@ -23,8 +23,23 @@ export interface LibraryFile {
   module?: NodeJS.Module;
 }
 
+/** A query that its driver's hook has timed, because it may take less time than making a span would. */
+export interface TimedQuery {
+  attributes: Attributes;
+  offsetMs: number;
+  durationMs: number;
+  failed: boolean;
+}
+
+export interface TimedQueries {
+  add(unit: UnitOfWork, query: TimedQuery): void;
+  /** For one that still grows. It is added when the returned function is called, or else when the unit ends. */
+  open(unit: UnitOfWork, query: TimedQuery): () => void;
+}
+
 export interface DriverSetup {
   spans: DriverSpans;
+  timed: TimedQueries;
   /** Whether the parameters of statements are wanted. */
   values: boolean;
 }

@@ -1,8 +1,12 @@
 // Puts spans on their unit's timeline as they end, so that a request that lasts for days holds none of them.
+import { SpanStatusCode } from "@opentelemetry/api";
+import { millisToHrTime } from "@opentelemetry/core";
 import { clock } from "../../../config/clock";
-import type { UnitOfWork } from "../../runtime/unit-of-work";
+import { currentUnit, type UnitOfWork } from "../../runtime/unit-of-work";
 import { DriverSpans } from "../../tracing/driver-spans";
+import { otlpSetting } from "../../tracing/otlp";
 import { type SpanData, toMilliseconds } from "../../tracing/span-data";
+import type { TimedQuery } from "../../tracing/standard-instrumentation";
 import { liveCache } from "../cache/api";
 import { watchDrivers } from "../drivers";
 import type { Hooks, HooksSetup } from "../hooks";
@@ -22,6 +26,8 @@ const newTimeline = (): { running: Map<SpanData, Start>; twins: Twins } => ({
   twins: new Twins(),
 });
 
+const openQueries = (): Set<TimedQuery> => new Set();
+
 /** The app may make a span afterwards, with the times of work that is over. */
 function offsetOfAppSpan(unit: UnitOfWork, span: SpanData): number {
   const durationMs = toMilliseconds(span.duration);
@@ -34,12 +40,39 @@ function offsetOfAppSpan(unit: UnitOfWork, span: SpanData): number {
 export function spanHooks({ config, tracing }: HooksSetup): Hooks {
   const reader = new SpanReader(config.recorders);
   liveCache.recorder = reader.cache;
-  watchDrivers(config.recorders, new DriverSpans(tracing));
+  const spans = new DriverSpans(tracing);
+  const isTraceSent = Boolean(otlpSetting("ENDPOINT"));
+  watchDrivers(config.recorders, spans, { add: addTimed, open: openTimed });
 
   function add(unit: UnitOfWork, span: ReadSpan, { offsetMs, isDriver }: Start): void {
     const { twins } = unit.slot(newTimeline);
     if (isDriver) twins.driverEnded(span, unit.elapsedMs());
     if (isDriver || !twins.isTwin(span, offsetMs)) span.operation?.(unit.facts, offsetMs);
+  }
+
+  function addTimed(unit: UnitOfWork, query: TimedQuery): void {
+    const { running, twins } = unit.slot(newTimeline);
+    const start = { offsetMs: query.offsetMs, isDriver: true };
+    if (isTraceSent && unit === currentUnit()) {
+      const startMs = clock.now() - unit.elapsedMs() + query.offsetMs;
+      const span = spans.start("sqlite.query", query.attributes, { startTime: millisToHrTime(startMs) });
+      running.set(span as unknown as SpanData, start);
+      if (query.failed) span.setStatus({ code: SpanStatusCode.ERROR });
+      span.end(millisToHrTime(startMs + query.durationMs));
+    } else {
+      const read = reader.readTimed(query);
+      twins.driverStarted(read.product);
+      add(unit, read, start);
+    }
+  }
+
+  function openTimed(unit: UnitOfWork, query: TimedQuery): () => void {
+    const open = unit.slot(openQueries);
+    if (open.size < MAX_RUNNING) open.add(query);
+    else addTimed(unit, query);
+    return () => {
+      if (unit.peek(openQueries)?.delete(query) && unit.takesEntries) addTimed(unit, query);
+    };
   }
 
   return {
@@ -58,6 +91,8 @@ export function spanHooks({ config, tracing }: HooksSetup): Hooks {
       add(unit, reader.read(span), start?.isDriver ? start : { offsetMs: offsetMs(), isDriver: false });
     },
     onEnd(unit) {
+      for (const query of unit.peek(openQueries) ?? []) addTimed(unit, query);
+      unit.peek(openQueries)?.clear();
       // The query that made the client give up is among these. Children start after their parents.
       for (const [span, start] of [...(unit.peek(newTimeline)?.running ?? [])].reverse())
         add(unit, reader.read(span, unit.elapsedMs() - start.offsetMs), start);

@@ -4,6 +4,7 @@ import type { Config } from "../../../config/schema";
 import type { Facts } from "../../runtime/facts";
 import { isCache, isRequestSpan, methodOf, statementOf, systemOf } from "../../tracing/attributes";
 import { type SpanData, toMilliseconds } from "../../tracing/span-data";
+import type { TimedQuery } from "../../tracing/standard-instrumentation";
 import { CacheRecorder } from "../cache/recorder";
 import { CallRecorder } from "../calls/recorder";
 import type { ChildSpan, Operation } from "../child-span";
@@ -56,6 +57,15 @@ export class SpanReader {
       product,
       operation: this.#operationOf(span, product, runningMs),
     };
+  }
+
+  readTimed({ attributes, durationMs, failed }: TimedQuery): ReadSpan {
+    const product = systemOf(attributes);
+    const operation = this.#queries?.read(
+      { name: "", attributes, durationMs, failed, unfinished: false },
+      product,
+    );
+    return { id: "", parentId: undefined, sort: SORT.database, product, operation };
   }
 
   /** Call it once, after the request's last entry. */

@@ -25,7 +25,7 @@ beforeAll(async () => {
 });
 afterAll(() => Promise.all(servers.map((server) => server.close())));
 
-describe.each(["later"])("clients that connect %s", (CONNECT) => {
+describe.each(["first", "later"])("clients that connect %s", (CONNECT) => {
   let app;
   beforeAll(async () => {
     const [POSTGRES_URL, MYSQL_URL, REDIS_URL] = servers.map(({ url }) => url);

@@ -21,11 +21,17 @@ function upTo(closer: RegExp, ...openers: string[]): MessageRule {
   };
 }
 
-function readDrizzle(rest: string): Reading {
-  const { index = rest.length, 0: label = "" } = /\n {0,40}params: /.exec(rest) ?? {};
-  const params = { start: index + label.length, end: rest.length };
-  return { ranges: [...readStatement(rest.slice(0, index)).ranges, params], end: rest.length };
+/** Reads a statement, and after `separator` the list of its values. */
+function statementAndValues(separator: RegExp): MessageRule["read"] {
+  return (rest) => {
+    const { index = rest.length, 0: label = "" } = separator.exec(rest) ?? {};
+    const params = { start: index + label.length, end: rest.length };
+    return { ranges: [...readStatement(rest.slice(0, index)).ranges, params], end: rest.length };
+  };
 }
+
+/** The `mariadb` package puts this into its errors, both in the message and as their `sql`. */
+export const readLoggedStatement = statementAndValues(/ - parameters:/);
 
 /** A quoted key is matched too, so that its closing quote opens nothing. */
 const SCALARS = /"\w*":|"((?:[^"\\\n]|\\.)*)"?|'((?:[^'\\\n]|\\.)*)'?|(?<=[:[,(] ?|\n {6,40})(-?\d[\w.]*)/dg;
@@ -41,7 +47,7 @@ const NOT_SYNTAX = String.raw`(?!(?:[a-z_]{1,30}|[^\w'"]{1,2}|\$\d{1,5})"(?!\w))
 
 /** Each opener below has one of these. They are found several times as fast, and no escaping changes them. */
 export const OPENER_WORDS =
-  /select|into|update|delete|call|with|create|alter|execut|query|invocation|entity|key|failing|valid|literal|range|near|syntax|copy|found|zone|line|portal|entry|value|token/i;
+  /select|into|update|delete|call|with|create|alter|execut|query|invocation|entity|key|failing|valid|literal|range|near|syntax|copy|found|zone|line|portal|entry|value|token|sql/i;
 
 export const MESSAGE_RULES: MessageRule[] = [
   // PostgreSQL
@@ -78,6 +84,7 @@ export const MESSAGE_RULES: MessageRule[] = [
     "value is out of range in '",
     String.raw`Invalid utf8\w{0,3} character string: '`,
   ),
+  { opener: String.raw`\nsql: `, read: readLoggedStatement },
   // SQLite
   upTo(/": syntax error|"$/, 'unrecognized token: "', `\\bnear "${NOT_SYNTAX}(?=[^]{1,400}?": syntax error)`),
   // SQL Server
@@ -100,7 +107,7 @@ export const MESSAGE_RULES: MessageRule[] = [
   // Drizzle, and statements in any library's errors and logs
   {
     opener: String.raw`Failed query: (?=[^]{0,2000}?\n {0,40}params: |${STATEMENT_START})`,
-    read: readDrizzle,
+    read: statementAndValues(/\n {0,40}params: /),
   },
   { opener: String.raw`\bExecut(?:ing|ed) \([\w-]{7,36}\): |(?=${STATEMENT_START})`, read: readStatement },
 ];

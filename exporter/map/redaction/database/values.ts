@@ -3,9 +3,9 @@
 import { findInLayers, layersOf } from "../escapes";
 import { holdsSecret } from "../named-values";
 import { type Range, shifted } from "../ranges";
-import { MESSAGE_RULES, OPENER_WORDS } from "./messages";
+import { MESSAGE_RULES, OPENER_WORDS, readLoggedStatement } from "./messages";
 import { stringAt, valueAt } from "./printed";
-import { type Reading, readStatement } from "./statements";
+import type { Reading } from "./statements";
 
 const SHORTEST = 16;
 /** Enough for an error in JSON in a printed object. */
@@ -37,7 +37,7 @@ function readString(text: string, start: number, depth: number): Reading {
   if (!string) return { ranges: [], end: start + 1 };
   const { content, positions, end } = string;
   const isStatement = STATEMENT_FIELD.test(text.slice(Math.max(0, start - 20), start));
-  const inner = isStatement ? readStatement(content).ranges : findValues(content, depth + 1);
+  const inner = isStatement ? readLoggedStatement(content).ranges : findValues(content, depth + 1);
   const outer = (at: number): number => positions[at] ?? end;
   return { ranges: inner.map((range) => ({ start: outer(range.start), end: outer(range.end) })), end };
 }

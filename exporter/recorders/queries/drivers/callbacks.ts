@@ -7,7 +7,7 @@ import { type Method, wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
 
 type Class = { prototype: object };
 
-function boundToCaller(callback: Method): Method {
+export function boundToCaller(callback: Method): Method {
   const unit = unitStorage.getStore();
   return function (...args) {
     return runInUnit(unit, () => callback.apply(this, args));
@@ -15,7 +15,7 @@ function boundToCaller(callback: Method): Method {
 }
 
 /** Makes the methods run a callback, given as any argument, in the request that called them. */
-function bindCallbacks(target: object, ...names: string[]): void {
+export function bindCallbacks(target: object, ...names: string[]): void {
   for (const name of names) {
     const original = wrapBesideOtel(target, name, function (...args) {
       const bound = args.map((arg) => (typeof arg === "function" ? boundToCaller(arg as Method) : arg));
@@ -24,18 +24,27 @@ function bindCallbacks(target: object, ...names: string[]): void {
   }
 }
 
+export function bindEvents(emitter: EventEmitter): void {
+  const emit: Method = wrapMethod(
+    emitter,
+    "emit",
+    boundToCaller((...args) => emit.apply(emitter, args)),
+  );
+}
+
+/** The statements that get a connection ready are no request's, although a request may have caused them. */
+function connectOutsideRequests({ prototype }: Class): void {
+  const connect = wrapBesideOtel(prototype, "connect", function (...args) {
+    return runInUnit(undefined, () => connect.apply(this, args));
+  });
+}
+
 /** A query object holds its callback under `key`, or else tells of its rows by events. */
 function bindQuery(query: unknown, key: string): void {
   if (!(query instanceof EventEmitter)) return;
   const callback = Reflect.get(query, key);
   if (typeof callback === "function") Reflect.set(query, key, boundToCaller(callback));
-  else {
-    const emit: Method = wrapMethod(
-      query,
-      "emit",
-      boundToCaller((...args) => emit.apply(query, args)),
-    );
-  }
+  else bindEvents(query);
 }
 
 function bindQueries(target: object, name: string, key: string): void {
@@ -77,6 +86,8 @@ export const CALLBACK_BINDERS: Record<
   "mysql2/lib/pool": ({ prototype }) => bindCallbacks(prototype, "getConnection", "query"),
   "mysql/lib/protocol/Protocol": ({ prototype }) => bindQueries(prototype, "_enqueue", "_callback"),
   "mysql/lib/Pool": ({ prototype }) => bindCallbacks(prototype, "getConnection", "end"),
+  "mariadb/lib/connection": connectOutsideRequests,
+  "mariadb/lib/pool": ({ prototype }) => bindCallbacks(prototype, "getConnection"),
   "mongodb/lib/cmap/connection": ({ Connection: { prototype } }) => {
     // Before 6.4 it takes a callback, and from then on a response class in its place.
     if (!("sendCommand" in prototype)) bindCallbacks(prototype, "command");

@@ -9,7 +9,7 @@ import {
 } from "../../../tracing/standard-instrumentation";
 import { type Method, wrapBesideOtel } from "../../../tracing/wrap-beside-otel";
 import { mysql2Methods } from "./callbacks";
-import { endSpan, endWithStream, statementAttributes } from "./sql-spans";
+import { endWithCommand, statementAttributes } from "./sql-spans";
 
 const SYSTEM = { "db.system.name": "mysql" };
 
@@ -39,14 +39,7 @@ function queryAdapter(setup: DriverSetup): Adapter {
 }
 
 function traceCommand(setup: DriverSetup, command: Command, attributes: object): void {
-  const span = setup.spans.start("mysql.query", { ...SYSTEM, ...attributes });
-  const { onResult } = command;
-  if (onResult) {
-    command.onResult = function (...results) {
-      endSpan(span, results[0]);
-      return onResult.apply(this, results);
-    };
-  } else endWithStream(span, command);
+  endWithCommand(setup.spans.start("mysql.query", { ...SYSTEM, ...attributes }), command, "onResult");
 }
 
 export function instrument(file: LibraryFile, setup: DriverSetup): void {
