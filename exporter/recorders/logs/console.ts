@@ -1,6 +1,7 @@
 // Every console method ends in one inner method, which also those reach that the app took before we came.
 import { report } from "../../runtime/report";
 import { wrapMethod } from "../../runtime/wrap-method";
+import { isConsolaConsole } from "./consola/console";
 import { type Level, type LineSink, loggingUnit, symbolNamed } from "./lines";
 
 export function hookConsole(sink: LineSink): void {
@@ -16,7 +17,7 @@ export function hookConsole(sink: LineSink): void {
 
   // The inner method knows only the stream: stdout stands for info, and stderr for error.
   let statedLevel: Level | undefined;
-  for (const level of ["debug", "warn"] as const) {
+  for (const level of isConsolaConsole() ? [] : (["debug", "warn"] as const)) {
     const original = wrapMethod(console, level, function (...args): unknown {
       statedLevel = level;
       try {

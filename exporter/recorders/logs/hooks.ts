@@ -8,6 +8,7 @@ import { CUT_MARK } from "../../runtime/text";
 import type { UnitOfWork } from "../../runtime/unit-of-work";
 import { EntryRecorder } from "../entry-recorder";
 import type { Hooks } from "../hooks";
+import { hookConsolaConsole } from "./consola/console";
 import { hookConsole } from "./console";
 import type { Line, LineSink } from "./lines";
 import { hookPino } from "./pino";
@@ -54,6 +55,8 @@ export function logHooks({ level, maxSize, keep }: Exclude<Config["recorders"]["
 
   for (const hook of [hookConsole, hookPino, hookWinston]) guard(() => hook(sink));
   return {
+    // It may take the console over at any time.
+    onStart: () => hookConsolaConsole(sink),
     onEnd(unit) {
       const waiting = unit.peek(waitingLines);
       for (const line of waiting ?? []) sink(unit, line);

@@ -7,6 +7,7 @@ import { UnitOfWork } from "../../runtime/unit-of-work";
 import { markEnd } from "../../tracing/span-times";
 import type { Recording } from "../recording";
 import { readRequest } from "../spans/server-facts";
+import { hookRunningFullStack, settleFullStack } from "./frameworks/full-stack/running";
 import { hookImportedHono } from "./frameworks/hono";
 import { findBundledExpress, settledRoute } from "./frameworks/per-request";
 import { type Arrival, arrivalOf, type RequestHead } from "./protocols/arrival";
@@ -52,6 +53,7 @@ export class HttpRequests {
       clock.setInterval(() => guard(() => this.#finishHandedOver()), HANDOVER_CHECK_MS).unref(),
     );
     hookImportedHono();
+    hookRunningFullStack();
     Http1Exchange.hookMessages();
     subscribe("http.server.response.finish", (message) => {
       const { request, response } = message as { request: IncomingMessage; response: ServerResponse };
@@ -134,6 +136,7 @@ export class HttpRequests {
     const { server, result } = this.#open.get(unit) as Required<OpenRequest>;
     this.#open.delete(unit);
     try {
+      settleFullStack(unit, result.status);
       result.corrections.route = guard(() => settledRoute(unit, result.status)) ?? "";
       server.end(result.status, result.corrections);
     } catch (error) {

@@ -1,0 +1,1 @@
+export { crash as POST } from "../../../work.js";

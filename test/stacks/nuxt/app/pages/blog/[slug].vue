@@ -1,0 +1,3 @@
+<template>
+  <h1>post {{ $route.params.slug }}</h1>
+</template>

@@ -1,0 +1,7 @@
+<script setup>
+throw createError({ statusCode: 404 });
+</script>
+
+<template>
+  <h1>gone</h1>
+</template>

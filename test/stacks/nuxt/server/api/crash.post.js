@@ -1,0 +1,3 @@
+import { crash } from "../../work.js";
+
+export default defineEventHandler(crash);

@@ -1,0 +1,3 @@
+import { findUser } from "../../../work.js";
+
+export default defineEventHandler((event) => findUser(getRouterParam(event, "id")));

@@ -1,0 +1,3 @@
+import { crash } from "../work.js";
+
+export const action = crash;

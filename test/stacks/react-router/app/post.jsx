@@ -1,0 +1,3 @@
+export default function Post({ params }) {
+  return <h1>{`post ${params.slug}`}</h1>;
+}

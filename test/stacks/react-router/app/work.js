@@ -1,0 +1,3 @@
+import { work } from "../work.js";
+
+export const loader = ({ params }) => work(params.count);

@@ -1,0 +1,3 @@
+import { inPairs } from "../work.js";
+
+export const handle = ({ event, resolve }) => inPairs(event.url, () => resolve(event));

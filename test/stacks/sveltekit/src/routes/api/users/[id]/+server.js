@@ -1,0 +1,3 @@
+import { findUser } from "../../../../../work.js";
+
+export const GET = async ({ params }) => new Response(await findUser(params.id));

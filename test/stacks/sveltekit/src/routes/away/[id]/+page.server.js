@@ -1,0 +1,3 @@
+import { redirect } from "@sveltejs/kit";
+
+export const load = () => redirect(302, "/blog/hello");
