@@ -28,5 +28,5 @@ export function fixFor(library: Library, state: State, project: Project): string
   if (fix) return fix;
   if (!instrumentation) return spanLine(library, project);
   const [source, className] = instrumentation;
-  return `${project.install(source)}, and before the driver is loaded: new (require("${source}").${className})();`;
+  return `${project.install(source)}, and in a file that node loads with --require: new (require("${source}").${className})();`;
 }

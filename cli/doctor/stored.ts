@@ -1,4 +1,5 @@
 // What ClickHouse knows of the recording processes. Nothing here migrates or delivers, so no store is made or changed.
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Config } from "../../config/schema";
 import { latestVersion } from "../../schema/store/migrations";
 import { selectRows } from "../../schema/store/nodes";
@@ -8,6 +9,7 @@ import type { ProcessRow } from "../../schema/tables";
 
 const SAMPLE = 1000;
 const MAX_SERVICES = 20;
+const MIGRATION_WAIT_MS = 3000;
 const ENGINE_START_MS = 90_000;
 
 /** Of a service's latest requests. */
@@ -69,6 +71,14 @@ const REPORTS = `
     ORDER BY timestamp DESC LIMIT ${SAMPLE}
   )`;
 
+/** An app that has just started may be between two migrations. */
+async function settledVersion(store: Store): Promise<number> {
+  const version = await store.schemaVersion();
+  if (version === 0 || version >= latestVersion()) return version;
+  await sleep(MIGRATION_WAIT_MS);
+  return store.schemaVersion();
+}
+
 /** `choose` picks the services to look at. Rejects with one line that names the cause. */
 export async function readStored(config: Config, choose: (services: string[]) => string[]): Promise<Stored> {
   const store = new Store(config);
@@ -77,7 +87,7 @@ export async function readStored(config: Config, choose: (services: string[]) =>
     const { writer } = await timed.within(store.connection.server(), ENGINE_START_MS);
     const select = <Row>(query: string, params?: Record<string, unknown>): Promise<Row[]> =>
       timed.within(selectRows<Row>(writer, query, params));
-    const schemaVersion = await timed.within(store.schemaVersion());
+    const schemaVersion = await timed.within(settledVersion(store));
     if (schemaVersion === 0) return { schemaVersion, services: [], records: [] };
     // No migration is due, so this only refuses a schema that is too new.
     if (schemaVersion > latestVersion()) await timed.open();

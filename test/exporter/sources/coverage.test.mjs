@@ -119,3 +119,21 @@ test("a store without the table still gets the requests", async () => {
   await box.requests(1);
   expect((await app.stop()).stderr).toContain("process_rows");
 });
+
+test("a process reports once an hour, and at most 20 times while its findings keep changing", async () => {
+  const box = sandbox({ config: { trustProxy: false } });
+  const load = (path) => `require(${JSON.stringify(join(ROOT, "dist", path))})`;
+  const script = `
+    const { clock } = ${load("config/clock.js")};
+    let now = Date.now(), due;
+    clock.now = () => now;
+    const ingest = { config: ${load("config/load.js")}.loadConfig(), beforeProcessEnd() {}, sendReports: (source) => (due = source) };
+    const { onRow } = ${load("exporter/sources/coverage/hooks.js")}.coverageHooks(ingest);
+    const count = (minutes, each = () => {}) =>
+      Array.from({ length: minutes }).filter((_, minute) => (each(minute), due((now += 60_000)))).length;
+    const request = (headers) => onRow(undefined, undefined, { peerAddress: "127.0.0.1", headers });
+    const flip = (minute) => request(minute % 2 ? {} : { "x-forwarded-for": "198.51.100.7" });
+    console.log(JSON.stringify([count(180), count(60, flip)]));`;
+  const { stdout, stderr } = await box.spawn(box.node, ["-e", script]).exited;
+  expect(stdout, stderr).toBe("[3,20]\n");
+});
