@@ -63,7 +63,7 @@ function doubt(
   { traffic, reports }: ServiceRecord,
   project: Project,
 ): Pick<Finding, "status" | "detail" | "fix"> {
-  const { name, kind, isOurs, needs } = library;
+  const { kind, isOurs, needs } = library;
   // Those with `needs` have no routes on their dev servers.
   const isDevServer = needs && !reports.some(({ environment }) => environment === "production");
   if (kind === "framework" && traffic?.unrouted && !isDevServer) {
@@ -71,7 +71,7 @@ function doubt(
     return { status: "not recorded", detail, fix: fixFor(library, "bundled", project) };
   }
   if (isOurs || kind === "logger") return { status: "recorded" };
-  const advice = kind === "framework" ? "" : `; if the app has used it, ${keepOutOfBundle(name, project)}`;
+  const advice = kind === "framework" ? "" : `; if the app has used it, ${keepOutOfBundle(library, project)}`;
   return { status: "unknown", detail: `no process has loaded it so far${advice}` };
 }
 

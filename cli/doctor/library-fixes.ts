@@ -14,15 +14,16 @@ function spanLine({ name, system }: Library, project: Project): string {
   );
 }
 
-export function keepOutOfBundle(name: string, project: Project): string {
-  if (project.dependency("next", true)) return `in next.config: serverExternalPackages: ["${name}"]`;
-  return `keep it out of the bundle, as with esbuild --external:${name}`;
+export function keepOutOfBundle({ name, packages = [name] }: Library, project: Project): string {
+  if (project.dependency("next", true))
+    return `in next.config: serverExternalPackages: ${JSON.stringify(packages)}`;
+  return `keep it out of the bundle, as with esbuild ${packages.map((each) => `--external:${each}`).join(" ")}`;
 }
 
 export function fixFor(library: Library, state: State, project: Project): string {
   const { name, kind, versions, instrumentation, fix } = library;
   if (kind === "framework") return fix ?? SET_ROUTE;
-  if (state === "bundled") return keepOutOfBundle(name, project);
+  if (state === "bundled") return keepOutOfBundle(library, project);
   if (versions)
     return project.install(`${name}@${Number.isFinite(versions[1]) && versions[1] ? versions[1] : "latest"}`);
   if (fix) return fix;

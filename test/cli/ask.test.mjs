@@ -152,7 +152,7 @@ test("every command has --help", async () => {
   const commands = [...stdout.split("Commands:")[1].matchAll(/^ {2}([a-z]+) /gm)]
     .map(([, name]) => name)
     .filter((name) => name !== "help");
-  expect(commands).toHaveLength(14);
+  expect(commands).toHaveLength(15);
   for (const name of commands) {
     expect(await box.cli([name, "--help"])).toMatchObject({
       code: 0,

@@ -57,6 +57,7 @@ const FRAMEWORKS = ofKind("framework", {
 
 const APIS = ofKind("api", {
   graphql: { versions: ["16", 17] },
+  "graphql-yoga": { versions: ["5", 6] },
   "@trpc/server": { versions: ["11", 11] },
 });
 
@@ -70,10 +71,15 @@ const DRIVERS = ofKind("driver", {
   postgres: { versions: ["3", 4], system: /postgres/ },
   mysql2: { versions: ["1.4.2", 3], warnsItself: true, system: /mysql/ },
   mysql: { versions: ["2", 2], system: /mysql/ },
-  mariadb: { versions: ["3", 3], system: /mysql/ },
+  mariadb: { versions: ["3.2", 3], system: /mysql/ },
   "better-sqlite3": { versions: ["7", 13], system: /sqlite/ },
   "node:sqlite": { versions: ["0", Number.POSITIVE_INFINITY], system: /sqlite/ },
-  libsql: { versions: ["0", 0], packages: ["libsql", "@libsql/client"], system: /sqlite/ },
+  libsql: {
+    versions: ["0", 0],
+    packages: ["libsql", "@libsql/client"],
+    system: /sqlite/,
+    bundleMark: "URL_SCHEME_NOT_SUPPORTED",
+  },
   mongodb: {
     versions: ["4", 7],
     packages: ["mongodb", "mongoose"],
