@@ -1,6 +1,4 @@
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import { installedCopies } from "../runtime/installed-packages";
 import { watchModules } from "../runtime/module-hook";
 import type { LibraryFile } from "../tracing/standard-instrumentation";
 
@@ -19,19 +17,5 @@ export function watchFiles(pattern: string, listener: (file: LibraryFile) => voi
         return JSON.parse(readFileSync(`${folder}${name}/package.json`, "utf8")).version;
       },
     });
-  });
-}
-
-/** The exports of an ES module in each copy of a package that the app, or one of the packages in `users`, can import. */
-export function importedExports(name: string, file: string, users: string[] = []): LibraryFile["exports"][] {
-  // From our own folder, pnpm shows the packages of the whole workspace.
-  const others = installedCopies(name, [__dirname, ...users.flatMap((user) => installedCopies(user))]);
-  return [...new Set([...installedCopies(name), ...others])].flatMap((copy) => {
-    try {
-      return [require(join(copy, file))];
-    } catch {
-      // A release with other files.
-      return [];
-    }
   });
 }

@@ -38,3 +38,21 @@ export function installedCopies(name: string, folders = appFolders()): string[] 
   const copies = folders.flatMap((folder) => packageOfYarn(folder, name) ?? packageAbove(folder, name) ?? []);
   return [...new Set(copies)];
 }
+
+/** The exports of an ES module in each copy of a package that the app, or one of the packages in `users`, can import. */
+export function importedExports(
+  name: string,
+  file: string,
+  users: string[] = [],
+): NodeJS.Module["exports"][] {
+  // From our own folder, pnpm shows the packages of the whole workspace.
+  const others = installedCopies(name, [__dirname, ...users.flatMap((user) => installedCopies(user))]);
+  return [...new Set([...installedCopies(name), ...others])].flatMap((copy) => {
+    try {
+      return [require(join(copy, file))];
+    } catch {
+      // A release with other files.
+      return [];
+    }
+  });
+}

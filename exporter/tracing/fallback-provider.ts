@@ -6,6 +6,7 @@ import {
   type TracerOptions,
   type TracerProvider,
 } from "@opentelemetry/api";
+import { importedExports } from "../runtime/installed-packages";
 import { watchModules } from "../runtime/module-hook";
 import { currentUnit } from "../runtime/unit-of-work";
 import { wrapMethod } from "../runtime/wrap-method";
@@ -37,17 +38,16 @@ function yieldingTracer(fallback: Tracer, name: TracerName): Tracer {
 
 /** To code that asks whether a provider is registered, the answer stays no. */
 export function offerFallbackProvider(provider: TracerProvider): void {
-  watchModules(
-    /\/@opentelemetry\/api\/(build\/src|dist)\/trace\/ProxyTracerProvider\.c?js$/,
-    ({ exports }) => {
-      const getDelegateTracer = wrapMethod(
-        exports.ProxyTracerProvider.prototype,
-        "getDelegateTracer",
-        function (...args): unknown {
-          const name = args as TracerName;
-          return getDelegateTracer.apply(this, name) ?? yieldingTracer(provider.getTracer(...name), name);
-        },
-      );
-    },
+  const hook = (api: { ProxyTracerProvider: { prototype: object } }): void => {
+    const { prototype } = api.ProxyTracerProvider;
+    const getDelegateTracer = wrapMethod(prototype, "getDelegateTracer", function (...args): unknown {
+      const name = args as TracerName;
+      return getDelegateTracer.apply(this, name) ?? yieldingTracer(provider.getTracer(...name), name);
+    });
+  };
+  watchModules(/\/@opentelemetry\/api\/(build\/src|dist)\/trace\/ProxyTracerProvider\.c?js$/, ({ exports }) =>
+    hook(exports),
   );
+  // From 1.10 on, an `import` gets classes of its own.
+  importedExports("@opentelemetry/api", "dist/trace/ProxyTracerProvider.mjs").forEach(hook);
 }

@@ -55,11 +55,14 @@ test("a pool of the undici package with one connection", async () => {
   await expectAttribution(box, app, ["undiciPool"], (n) => ({ call_count: n }));
 });
 
-test("a span of the app's own copy of the OpenTelemetry API", async () => {
+test.each([
+  ["cjs", "require"],
+  ["mjs", "await import"],
+])("a span of the app's own copy of the OpenTelemetry API, in a .%s file", async (ending, load) => {
   const file = box.write(
-    "installed/own-api.cjs",
-    `const tracer = require("@opentelemetry/api").trace.getTracer("shop");
-    require("node:http").createServer((_, response) => {
+    `installed/own-api.${ending}`,
+    `const tracer = (${load}("@opentelemetry/api")).trace.getTracer("shop");
+    (${load}("node:http")).createServer((_, response) => {
       tracer.startActiveSpan("price", (span) => span.end());
       response.end("{}");
     }).listen(process.env.PORT, "127.0.0.1");`,

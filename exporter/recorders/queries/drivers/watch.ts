@@ -1,9 +1,10 @@
 // The drivers that take more to find than a CommonJS file.
 import { isBuiltin } from "node:module";
 import { watchAddons } from "../../../runtime/addon-hook";
+import { importedExports } from "../../../runtime/installed-packages";
 import { guard } from "../../../runtime/report";
 import type { DriverSetup } from "../../../tracing/standard-instrumentation";
-import { importedExports, watchFiles } from "../../library-files";
+import { watchFiles } from "../../library-files";
 import { watchBundledQueries } from "./postgres/bundled";
 import { watchChannel } from "./postgres/channel";
 import { hookQueryClass } from "./postgres/query-class";
