@@ -2,6 +2,7 @@
 // without a wrapper around any handler.
 import type { IncomingMessage } from "node:http";
 import { splitTarget } from "../../../map/target";
+import { noteRecorded } from "../../../runtime/coverage";
 import { guard } from "../../../runtime/report";
 import { currentUnit, UnitOfWork } from "../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../runtime/wrap-method";
@@ -117,6 +118,7 @@ export function hookRouters(router: object | null): void {
     return;
   }
   if (!isNew(router)) return;
+  noteRecorded("express");
   const use = wrapMethod<Router>(router, "use", function (...args): unknown {
     const known = this.stack.length;
     const result = use.apply(this, args);

@@ -1,6 +1,7 @@
 // A Hono app keeps everything in private fields. Its router's `match` is the one method on the way that can be reached.
 import { join } from "node:path";
 import { isCatchAll } from "../../../map/templates";
+import { noteRecorded } from "../../../runtime/coverage";
 import { installedCopies } from "../../../runtime/installed-packages";
 import { guard } from "../../../runtime/report";
 import { UnitOfWork, unfinishedUnit } from "../../../runtime/unit-of-work";
@@ -83,6 +84,7 @@ function findRoute([matches]: MatchResult): Place | undefined {
 
 function observeMatch(unit: UnitOfWork, [matches, ...rest]: MatchResult): MatchResult {
   unit.slot(firstMatch);
+  noteRecorded("hono");
   // Known before it runs, in case middleware answers first.
   const route = matches.find(([registration]) => isRoute(registration))?.[0][1];
   if (route) noteRoute(unit, { template: route.path, params: undefined, wasPassedOn: () => false });

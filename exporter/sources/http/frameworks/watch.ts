@@ -45,7 +45,6 @@ export function watchFrameworks(): void {
   watchFullStack();
   watchModules(/\/node_modules\/(?:router|express[^/]*\/lib\/router)\/index\.js$/, ({ exports }) => {
     express().hookRouters(exports.prototype?.handle ? exports.prototype : exports);
-    noteRecorded("express");
   });
   subscribe("fastify.initialization", (message) => {
     guard(() => {

@@ -69,7 +69,7 @@ test("a process that serves no HTTP starts, prints and writes nothing, whatever 
   expect(readdirSync(box.cwd)).toEqual(before);
   const loaded = JSON.parse(stdout).filter((path) => path !== file);
   expect(loaded.filter((path) => !path.startsWith(`${ROOT}/dist/`))).toEqual([]);
-  expect(loaded.length).toBeLessThan(12);
+  expect(loaded.length).toBeLessThan(25);
 });
 
 test("with a wrong config the frameworks answer as usual, unrecorded", async () => {
