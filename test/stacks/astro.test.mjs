@@ -25,11 +25,17 @@ const FORM = {
 test("an Astro build records routes and errors, also of actions and of pages that have begun to stream", async () => {
   // Without a key, each build makes its own.
   const box = sandboxOf("astro", { env: { ASTRO_KEY: Buffer.alloc(32).toString("base64") } });
+  box.write(
+    "src/middleware.js",
+    `import { inPairs } from "../work.js";
+    export const onRequest = ({ url }, next) => inPairs(url, next);`,
+  );
   await expectFullStack(box, {
     build: { command: binOf("astro", "astro", "build", "--silent"), output: "dist" },
     start: ["node", "dist/server/entry.mjs"],
     varies: [[/^\d\d:\d\d:\d\d /gm, ""]],
     style: BRACKETS,
+    hasQueue: true,
     cases: [
       STATIC_FILE,
       expecting("/old/news", { route: "/old/[slug]", params: { slug: "news" }, status: 301 }),

@@ -18,8 +18,11 @@ const sandboxOf = fullStackSuite();
 test.each([
   [8, "react-router"],
   [7, "react-router-7"],
-])("a build of React Router %i records routes and errors", async (_, packages) => {
-  await expectFullStack(sandboxOf("react-router", { packages }), {
+])("a build of React Router %i records routes and errors", async (version, packages) => {
+  const box = sandboxOf("react-router", { packages });
+  if (version === 7)
+    box.write("react-router.config.js", "export default { future: { v8_middleware: true } };");
+  await expectFullStack(box, {
     build: { command: binOf(packages, "react-router", "build"), output: "build" },
     start: binOf(packages, "react-router-serve", "build/server/index.js"),
     // The server prints each request's time, and sends that of a static file.
@@ -28,6 +31,7 @@ test.each([
       [/^(Last-Modified|ETag): .*/g, "$1"],
     ],
     style: { ...COLONS, rest: "*", restName: "*" },
+    hasQueue: true,
     cases: [
       STATIC_FILE,
       expecting("/", { route: "/" }),

@@ -30,3 +30,20 @@ const TRAPS = { apply: callInOwnUnit };
 export function inOwnContext<Given>(handler: Given): Given {
   return typeof handler === "function" ? (new Proxy(handler as Handler, TRAPS) as Given) : handler;
 }
+
+const NEXT_TRAPS: ProxyHandler<Handler> = {
+  apply(middleware, self, args) {
+    const unit = unitStorage.getStore();
+    const [, next] = args;
+    if (!unit || typeof next !== "function") return Reflect.apply(middleware, self, args);
+    const ownNext = (...given: unknown[]): unknown => callInUnit(unit, next, undefined, given);
+    return Reflect.apply(middleware, self, args.with(1, ownNext));
+  },
+};
+
+/** For middleware that takes `next` second, and whose arguments do not lead to the request. */
+export function withOwnNext<Given>(middleware: Given): Given {
+  return typeof middleware === "function"
+    ? (new Proxy(middleware as Handler, NEXT_TRAPS) as Given)
+    : middleware;
+}

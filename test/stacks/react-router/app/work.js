@@ -1,3 +1,4 @@
-import { work } from "../work.js";
+import { inPairs, work } from "../work.js";
 
 export const loader = ({ params }) => work(params.count);
+export const middleware = [({ request }, next) => inPairs(new URL(request.url), next)];

@@ -5,6 +5,7 @@ import { noteRecorded } from "../../../../runtime/coverage";
 import { guard } from "../../../../runtime/report";
 import { type UnitOfWork, unfinishedUnit } from "../../../../runtime/unit-of-work";
 import { wrapMethod } from "../../../../runtime/wrap-method";
+import { withOwnNext } from "../own-context";
 import { noteRoute, type Params } from "../route";
 import { type ActionState, noteActionFailure } from "./astro-actions";
 import { whenOver } from "./when-over";
@@ -12,6 +13,7 @@ import { whenOver } from "./when-over";
 interface FetchState extends ActionState {
   params?: Params;
   renderError?: unknown;
+  manifest?: { middleware?(): unknown };
 }
 
 /** Astro's adapter sets it on each request that is not for a static file. */
@@ -71,7 +73,17 @@ function observeEnd(state: FetchState): Promise<void> | undefined {
 /** The first runs before any code of the app's. The second comes after rewrites, and for redirect routes too. */
 const OBSERVERS = { getProps: observe, finalizeAll: observeEnd };
 
+/** Astro loads the app's middleware once, after it has made the first state. */
+function keepContexts({ manifest }: FetchState): void {
+  if (!manifest?.middleware) return;
+  const load = wrapMethod(manifest, "middleware", async function (...args): Promise<unknown> {
+    const loaded = (await load.apply(this, args)) as { onRequest?: unknown };
+    return { ...loaded, onRequest: withOwnNext(loaded.onRequest) };
+  });
+}
+
 function hookStates(state: FetchState): void {
+  keepContexts(state);
   const prototype = Object.getPrototypeOf(state);
   for (const [name, observer] of Object.entries(OBSERVERS)) {
     if (!(name in prototype)) continue;

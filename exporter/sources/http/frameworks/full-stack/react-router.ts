@@ -4,6 +4,7 @@ import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { noteRecorded } from "../../../../runtime/coverage";
 import { type UnitOfWork, unitStorage } from "../../../../runtime/unit-of-work";
+import { withOwnNext } from "../own-context";
 import { noteRoute } from "../route";
 import { entryFile, withExports } from "./build-files";
 import { type MatchRoutes, type RouteFinder, type Routing, routeFinder } from "./react-router-routes";
@@ -37,11 +38,20 @@ function watchErrors({ entry }: Build, { isRouteErrorResponse }: ReactRouter): v
   entry.module = { ...entry.module, handleError };
 }
 
+function keepContexts({ routes }: Build): void {
+  for (const route of Object.values(routes) as { module?: { middleware?: unknown } }[]) {
+    const middleware = route.module?.middleware;
+    if (Array.isArray(middleware))
+      route.module = { ...route.module, middleware: middleware.map(withOwnNext) };
+  }
+}
+
 function hookBuild(build: Build, file: string): void {
   // A build for server components has only a fetch function.
   if (!build.entry?.module || !build.routes) return;
   const router: ReactRouter = createRequire(file)("react-router");
   watchErrors(build, router);
+  keepContexts(build);
   findRoute = routeFinder(build, router.matchRoutes);
   noteRecorded("react-router");
 }
