@@ -4,6 +4,22 @@ ALTER TABLE request_rows
     ADD COLUMN IF NOT EXISTS weight UInt8 DEFAULT 7 CODEC(T64, ZSTD(1)),
     ADD COLUMN IF NOT EXISTS notes Map(String, String) DEFAULT map();
 
+CREATE OR REPLACE VIEW requests AS
+SELECT
+    lower(concat(leftPad(hex(toUnixTimestamp64Milli(timestamp)), 16, '0'), leftPad(hex(nonce), 16, '0'))) AS id,
+    if(own_trace, id, lower(hex(foreign_trace))) AS trace_id,
+    if(timing = 'unknown', NULL, duration_us / 1000) AS duration_ms,
+    toBool(timing = 'timed') AS is_timed,
+    toBool(timing = 'long_lived') AS long_lived,
+    if(routed, splitByString(' (', endpoint)[1], '') AS route,
+    if(visitor_kind = 'none', '', lower(leftPad(hex(visitor), 16, '0'))) AS visitor_id,
+    db_us / 1000 AS db_ms,
+    call_us / 1000 AS call_ms,
+    view_us / 1000 AS view_ms,
+    * EXCEPT (foreign_trace, own_trace, timing, duration_us, routed, db_us, call_us, view_us, revision, deleted)
+FROM request_rows FINAL
+WHERE expires_at > now();
+
 CREATE TABLE IF NOT EXISTS weight_rollup (
     path String,
     requests Int64
