@@ -11,6 +11,9 @@ const VARYING_FILES = [
 
 const VARIES = [
   [/\b(in|took) [\d.]+(ms|s|min)\b/g, "$1 TIME"],
+  // The table of routes names the time of a slow page, and pads its columns to fit.
+  [/ \(\d+ ms\)/g, ""],
+  [/^(?:[┌├└│+ ] |Route \().*/gm, (line) => line.replace(/ +/g, " ").trimEnd()],
   // The random placeholder for a parameter that is not known yet.
   [/%%drp:\w+:\w+%%/g, "PARAMETER"],
   // Whether these lines are printed depends on the machine's speed.

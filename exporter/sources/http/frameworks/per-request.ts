@@ -1,10 +1,10 @@
-// For the frameworks that no module hook reaches, and that are found through each request.
+// What no module hook can tell of a framework, and is found through each request.
 import type { IncomingMessage } from "node:http";
 import type { Server } from "node:net";
 import type { UnitOfWork } from "../../../runtime/unit-of-work";
 import { serverOf } from "../protocols/arrival";
 import { hookExpressApp } from "./express";
-import { readNextRoute } from "./next/route";
+import { nameNextAction } from "./next/route";
 import { routeTaken } from "./route";
 
 const knownServers = new WeakSet<Server>();
@@ -19,6 +19,6 @@ export function findBundledExpress(request: IncomingMessage | undefined): void {
 
 /** The route of a request whose response is over, or `""`. */
 export function settledRoute(unit: UnitOfWork, status: number): string {
-  readNextRoute(unit);
+  nameNextAction(unit);
   return routeTaken(unit, status);
 }

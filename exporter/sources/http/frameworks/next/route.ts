@@ -1,18 +1,38 @@
 import type { UnitOfWork } from "../../../../runtime/unit-of-work";
-import { noteRoute, type Params } from "../route";
+import { joinTemplates, noteRoute, offerRouter, type Params, type Place } from "../route";
+import { actionOf } from "./actions";
+import { type Build, findPage } from "./manifest";
 
-const REQUEST_META = Symbol.for("NextInternalRequestMeta");
-/** What Next.js renders when no page matches. */
-const FALLBACK_PAGE = /^\/(?:_not-found|_error|404)$/;
-
-interface RequestMeta {
-  match?: { definition?: { pathname?: string }; params?: Params };
+export interface NextServer extends Build {
+  nextConfig: { basePath?: string };
 }
 
-/** Next.js leaves the page or route handler that it chose on the request. */
-export function readNextRoute(unit: UnitOfWork): void {
-  const match = (unit.request as { [REQUEST_META]?: RequestMeta } | undefined)?.[REQUEST_META]?.match;
-  const template = match?.definition?.pathname;
-  if (!template || FALLBACK_PAGE.test(template)) return;
-  noteRoute(unit, { template, params: match?.params, wasPassedOn: () => false });
+const pageRan = (): true => true;
+
+function placeOf({ nextConfig }: NextServer, page: string, params: Params | undefined): Place {
+  return { template: joinTemplates(nextConfig.basePath ?? "", page), params };
+}
+
+/** To Next.js, route handlers and API routes are pages too. */
+export function notePage(
+  unit: UnitOfWork,
+  server: NextServer,
+  page: string,
+  params: Params | undefined,
+): void {
+  if (unit.isFinished) return;
+  unit.slot(pageRan);
+  noteRoute(unit, { ...placeOf(server, page, params), wasPassedOn: () => false });
+}
+
+export function noteMiddleware(unit: UnitOfWork, server: NextServer, path: string): void {
+  offerRouter(unit, () => {
+    const found = findPage(server, path);
+    return found && placeOf(server, found.page, found.params);
+  });
+}
+
+/** For when the response is over, since the actions' names load with the first page. */
+export function nameNextAction(unit: UnitOfWork): void {
+  if (unit.peek(pageRan)) unit.facts.operation ||= actionOf(unit.facts);
 }
