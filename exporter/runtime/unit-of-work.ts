@@ -63,6 +63,12 @@ export class UnitOfWork {
     return (message as Marked | undefined)?.[UNIT];
   }
 
+  /** For the same request, where it arrives a second time. */
+  adopt(request: IncomingMessage): this {
+    (request as Marked)[UNIT] = this;
+    return this;
+  }
+
   get facts(): Facts {
     this.#facts ??= UnitOfWork.resume(this);
     return this.#facts;

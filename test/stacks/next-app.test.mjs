@@ -8,10 +8,10 @@ import { blocks } from "../package/manual.mjs";
 import { compareStack } from "../support/compare.mjs";
 import { startMariadb } from "../support/databases.mjs";
 import { run } from "../support/installs.mjs";
-import { sandbox } from "../support/sandbox.mjs";
+import { PRELOAD, ROOT, sandbox } from "../support/sandbox.mjs";
 import { startRedis } from "../support/servers.mjs";
 import { nextStack } from "./next.mjs";
-import { ACTIONS, expectRows, PAGES, postActions, worked } from "./next-requests.mjs";
+import { ACTIONS, entriesOf, expectRows, PAGES, postActions, worked } from "./next-requests.mjs";
 import { packagesOf, stackSandbox } from "./stack.mjs";
 
 const NEXT = "node_modules/next/dist/bin/next";
@@ -85,6 +85,36 @@ async function compare(box) {
   });
   await expectRows(box, rows, Object.values(PAGES));
   await expectActions(box);
+  expect(await spansOf(box, rows, "/products/3")).toEqual(["render route (app) /products/[id]"]);
+}
+
+async function spansOf(box, rows, path) {
+  const entries = await entriesOf(
+    box,
+    rows.find((row) => row.path === path),
+  );
+  return entries.filter(({ kind }) => kind === "span").map(({ name }) => name);
+}
+
+async function runBesideSdk(box) {
+  const app = await box.startApp(NEXT, {
+    args: ["start", "--hostname", "127.0.0.1"],
+    env: { NODE_OPTIONS: `${PRELOAD} --require ./tracing.cjs`, NODE_PATH: join(ROOT, "node_modules") },
+  });
+  const expected = {
+    "/products/3": PAGES["/products/3"],
+    "/orders/2": PAGES["/orders/2"],
+    "/api/items/cached/2": { call_count: 1 },
+  };
+  for (const path of Object.keys(expected)) await app.send(`${path}?traced`);
+  const rows = await box.requests(3, "query = 'traced'");
+  await expectRows(box, rows, Object.values(expected));
+  const spans = await spansOf(box, rows, "/orders/2");
+  expect(spans.filter((name) => !name.startsWith("middleware "))).toEqual([
+    "getServerSideProps /orders/[id]",
+    "render route (pages) /orders/[id]",
+  ]);
+  await app.stop();
 }
 
 async function deployStandalone(built) {
@@ -132,6 +162,7 @@ describe.each(VERSIONS)("Next.js $version", ({ version, built, developed }) => {
     async () => {
       const box = project(version, built);
       await compare(box);
+      await runBesideSdk(box);
       await deployStandalone(box);
     },
     TWO_BUILDS_MS,
@@ -148,6 +179,7 @@ describe.each(VERSIONS)("Next.js $version", ({ version, built, developed }) => {
       "/products/broken",
       "/products/streamed",
       "/products/1?gate=throw",
+      "/offer?gate=rewrite",
       "/edge/broken",
     ];
     const app = await box.startApp(NEXT, {

@@ -11,6 +11,8 @@ export interface Description {
   causes: string;
 }
 
+/** Such a name says nothing, and changes from build to build. */
+const MINIFIED = /^[\w$]{1,2}$/;
 const MAX_CAUSES = 10;
 /** Only bounds the work. The stored text is cut shorter, and marked, after secrets are removed. */
 const LONGEST_TEXT = 100_000;
@@ -26,7 +28,8 @@ function typeOf(thrown: unknown): string {
   if (typeof thrown !== "object") return typeof thrown;
   const name = textProperty(thrown, "message") === undefined ? undefined : textProperty(thrown, "name");
   if (name && name.toLowerCase() !== "error") return name;
-  return textProperty(readProperty(thrown, "constructor"), "name") || name || "Object";
+  const className = textProperty(readProperty(thrown, "constructor"), "name");
+  return (name && MINIFIED.test(className ?? "") ? name : className) || name || "Object";
 }
 
 function messageOf(thrown: unknown): string {

@@ -3,7 +3,8 @@ import { dirname, isAbsolute, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { memoize } from "../../runtime/memo";
 
-const FRAME = /^\s+at (?:async )?(?:[^(]*\()?(.+?):(\d+):\d+\)?$/;
+/** A path may have parentheses too, as the route groups of Next.js do. */
+const FRAME = /^\s+at (?:async )?(?:[^(]* \()?(.+?):(\d+):\d+\)?$/;
 const LONGEST_FRAME = 1000;
 const NOT_A_FILE = /^node:|^eval at |<anonymous>/;
 const OWN_CODE = join(__dirname, "../..");

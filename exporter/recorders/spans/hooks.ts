@@ -10,6 +10,7 @@ import type { TimedQuery } from "../../tracing/standard-instrumentation";
 import { liveCache } from "../cache/api";
 import { watchDrivers } from "../drivers";
 import type { Hooks, HooksSetup } from "../hooks";
+import { isNextFetch } from "./next-spans";
 import { productOf, type ReadSpan, SpanReader } from "./reader";
 import { Twins } from "./twins";
 
@@ -77,11 +78,14 @@ export function spanHooks({ config, tracing }: HooksSetup): Hooks {
 
   return {
     onChildStart(unit, span, isDriver) {
+      // Our own driver sees those that are sent.
+      if (isNextFetch(span)) return;
       const { running, twins } = unit.slot(newTimeline);
       if (isDriver || running.size < MAX_RUNNING) running.set(span, { offsetMs: unit.elapsedMs(), isDriver });
       if (isDriver) twins.driverStarted(productOf(span));
     },
     onChildEnd(unit, span) {
+      if (isNextFetch(span)) return;
       const { running } = unit.slot(newTimeline);
       const start = running.get(span);
       running.delete(span);

@@ -12,6 +12,7 @@ import { EntryRecorder } from "../entry-recorder";
 import { foldRareSums } from "../entry-sums";
 import { summaryOf } from "../queries/fingerprint/statement";
 import { QueryRecorder } from "../queries/recorder";
+import { isNextBookkeeping } from "./next-spans";
 import { spanEntry } from "./span-entries";
 import { type Lineage, SORT } from "./twins";
 
@@ -85,7 +86,7 @@ export class SpanReader {
     if (product === HTTP) return this.#calls?.read(child, methodOf(child.attributes));
     if (product !== "") return (isCache(product) ? this.cache : this.#queries)?.read(child, product);
     // The app's own server span, or a framework's, is the request over again.
-    if (!this.#others || isRequestSpan(span)) return undefined;
+    if (!this.#others || isRequestSpan(span) || isNextBookkeeping(span)) return undefined;
     const entry = spanEntry(child, span.instrumentationScope?.name);
     return (facts, offsetMs) => void this.#others?.add(facts, entry, offsetMs);
   }

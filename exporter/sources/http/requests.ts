@@ -7,6 +7,7 @@ import { UnitOfWork } from "../../runtime/unit-of-work";
 import { markEnd } from "../../tracing/span-times";
 import type { Recording } from "../recording";
 import { readRequest } from "../spans/server-facts";
+import { forwarderOf } from "./forwarded";
 import { hookRunningFullStack, settleFullStack } from "./frameworks/full-stack/running";
 import { hookImportedHono } from "./frameworks/hono";
 import { findBundledExpress, settledRoute } from "./frameworks/per-request";
@@ -71,10 +72,11 @@ export class HttpRequests {
       if (ADMISSION in subject) return subject[ADMISSION];
       // Marked first, so that a request that we fail on is counted once.
       subject[ADMISSION] = undefined;
-      subject[ADMISSION] =
-        request && response && this.#recording.intercept(request, response)
-          ? "answered"
-          : this.#begin(arrival);
+      const forwarder = request && forwarderOf(request.socket);
+      if (forwarder) subject[ADMISSION] = forwarder.adopt(request);
+      else if (request && response && this.#recording.intercept(request, response))
+        subject[ADMISSION] = "answered";
+      else subject[ADMISSION] = this.#begin(arrival);
       return subject[ADMISSION];
     } catch (error) {
       this.#recording.ingest.countFailure(error);

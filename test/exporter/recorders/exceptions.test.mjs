@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
+import { firstAppFrame } from "../../../dist/exporter/recorders/exceptions/frames.js";
 import { fixtureApp, sandbox, suiteSandbox } from "../../support/sandbox.mjs";
 import { eventually } from "../../support/wait.mjs";
 import { recorded } from "./recorded.mjs";
@@ -185,3 +186,10 @@ test("the recorder can be switched off", async () => {
   const expected = { request: { exception_type: "" }, entries: [] };
   expect(await recorded(box, "/report-and-throw", "exception")).toMatchObject(expected);
 });
+
+test.each(["app/(shop)/page.js:3:7", "render (app/(shop)/page.js:3:7)"])(
+  "the frame %s keeps its whole path",
+  (frame) => {
+    expect(firstAppFrame(`Error: failed\n    at ${frame}`)).toBe("app/(shop)/page.js:3");
+  },
+);
