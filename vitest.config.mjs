@@ -3,12 +3,13 @@ import { defineConfig } from "vitest/config";
 const STACKS = "test/stacks/*.test.mjs";
 /** Clusters, faults, installs, a browser and long runs. `npm test` leaves them out, to stay under ten minutes. */
 const HEAVY = [
-  "cli/demo",
+  "cli/{demo,doctor}",
   "compatibility/last-release",
   "dashboards/inspector/{pages,markup}",
   "exporter/harm/memory",
-  "exporter/recorders/other-versions",
+  "exporter/recorders/{bundled-drivers,other-versions}",
   "exporter/sources/access-logs/{import,long-logs}",
+  "exporter/sources/coverage",
   "exporter/sources/spans/in-an-app",
   "exporter/upkeep/*",
   "faults/*",

@@ -15,6 +15,10 @@ export function routeOfEndpoint(endpoint: string): string {
   return end < 0 ? endpoint : endpoint.slice(0, end);
 }
 
+export function operationOfEndpoint(endpoint: string): string {
+  return endpoint.slice(routeOfEndpoint(endpoint).length + 2, -1);
+}
+
 /** The selector's route, with all its operations, as a pattern that means the same in JavaScript and in ClickHouse. */
 export function routePatternSource(route: string): string {
   const escaped = route.replace(/[\\^$.+?()[\]{}|]/g, "\\$&");

@@ -175,6 +175,15 @@ describe("the service", () => {
   });
 });
 
+test("REQHOUSE_DISABLED also counts when it is set after the preload has run, as pm2 sets it", async () => {
+  const box = sandbox({ embedded: true });
+  const script = `process.env.REQHOUSE_DISABLED = "1"; require(${JSON.stringify(fixtureApp("plain.cjs"))});`;
+  const app = await box.startApp(box.write("late.cjs", script));
+  expect((await app.send("/")).text).toBe("ok");
+  await app.stop();
+  expect(statSync(box.dir, { throwIfNoEntry: false })).toBeUndefined();
+});
+
 test.each([{ REQHOUSE_DISABLED: "1" }, { OTEL_SDK_DISABLED: "true" }])(
   "%j turns recording off",
   async (env) => {

@@ -1,5 +1,6 @@
 // The small marks on a request or an entry.
 import type { PropsWithChildren } from "hono/jsx";
+import { operationOfEndpoint } from "../../../config/route-selector";
 import type { FoundRequest } from "../../../queries/requests/find-requests";
 import { moment } from "../format";
 import { term, withTerm } from "../search";
@@ -53,7 +54,8 @@ const USER_TAGS = ["user_name", "user_email", "user_avatar_url"];
 
 /** `isBrief` leaves out what most requests have. */
 export function RequestChips({ request, isBrief }: { request: FoundRequest; isBrief?: boolean }) {
-  const { exception_type, label, user_id, tags } = request;
+  const { endpoint, exception_type, label, user_id, tags } = request;
+  const operation = operationOfEndpoint(endpoint);
   const pairs = (key: string, map: Record<string, string>) =>
     Object.entries(map)
       .filter(([name]) => !isBrief || !user_id || !USER_TAGS.includes(name))
@@ -64,6 +66,7 @@ export function RequestChips({ request, isBrief }: { request: FoundRequest; isBr
       ));
   return (
     <div class="chips">
+      {operation && <Chip filter={term("endpoint", endpoint)}>{operation}</Chip>}
       {exception_type && (
         <Chip filter={term("exception", exception_type)} tone="bad">
           {exception_type}
