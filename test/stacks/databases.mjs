@@ -7,6 +7,9 @@ import { madeOnce, node24 } from "../support/installs.mjs";
 import manifest from "./databases/package.json" with { type: "json" };
 import { binOf, packagesOf } from "./stack.mjs";
 
+/** Built with the headers of 24.21, better-sqlite3 12 aborts in garbage collection, also without the preload. */
+const HEADERS = "24.9.0";
+
 const run = (command, args, cwd, env) =>
   execFileSync(command, args, { cwd, env: { ...process.env, ...env }, stdio: "pipe", maxBuffer: 2 ** 26 });
 
@@ -14,8 +17,8 @@ const run = (command, args, cwd, env) =>
 export function buildBetterSqlite3() {
   const source = join(packagesOf("databases"), "node_modules/better-sqlite3");
   const addon = "build/Release/better_sqlite3.node";
-  const node = node24();
-  const name = `reqhouse-better-sqlite3-${manifest.dependencies["better-sqlite3"]}-node-24`;
+  const node = node24(HEADERS);
+  const name = `reqhouse-better-sqlite3-${manifest.dependencies["better-sqlite3"]}-node-${HEADERS}`;
   const built = madeOnce(join(tmpdir(), name), (draft) => {
     const packages = join(node, "../../node_modules");
     const headers = readdirSync(packages).find((each) => existsSync(join(packages, each, "include")));

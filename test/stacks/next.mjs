@@ -6,7 +6,7 @@ const VARYING_FILES = [
   // Each build's random keys.
   /(prerender|server-reference|middleware)-manifest\.|preview-props/,
   // Routes, in the order in which the compilers finished them.
-  /(pages|app-paths|app-path-routes)-manifest\./,
+  /(pages|app-build|app-paths|app-path-routes)-manifest\./,
 ];
 
 const VARIES = [

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { Agent } from "node:http";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { expect } from "vitest";
 import { PRELOAD } from "./sandbox.mjs";
 import { eventually, freePort } from "./wait.mjs";
@@ -50,7 +51,7 @@ export async function compareStack(box, { preload = PRELOAD, burstSize = 300, ..
     ...end.ourLines,
   ]);
   expect(ourLines, "our lines on stderr").toEqual([]);
-  expect(recorded.build, "the build").toEqual(bare.build);
+  if (stack.build) await expectSameBuild(box, stack, preload, bare.build, recorded.build);
   expect(recorded.answers, "the responses").toEqual(bare.answers);
   expect(recorded.used, "the results of use").toEqual(bare.used);
   expect(recorded.burstStatuses, "the statuses in the bursts").toEqual(bare.burstStatuses);
@@ -69,12 +70,28 @@ function asRequest(request) {
   return { path, method };
 }
 
+const steadying =
+  (varies = []) =>
+  (text) =>
+    varies.reduce((result, rule) => result.replace(...rule), text);
+const envOf = (stack, preload) => ({ NODE_ENV: "production", ...stack.env, NODE_OPTIONS: preload });
+const buildWith = (box, stack, preload) =>
+  runBuild(box, stack.build, envOf(stack, preload), steadying(stack.varies));
+
+/** Compilers that run side by side may write in another order. A change that the preload makes is in every build. */
+async function expectSameBuild(box, stack, preload, bare, recorded) {
+  if (isDeepStrictEqual(recorded, bare)) return;
+  const bareBuilds = [bare, await buildWith(box, stack, "")];
+  const recordedBuilds = [recorded, await buildWith(box, stack, preload)];
+  if (!recordedBuilds.some((one) => bareBuilds.some((other) => isDeepStrictEqual(one, other))))
+    expect(recorded, "the build").toEqual(bare);
+}
+
 async function runSide(box, stack, preload) {
   const port = String(await freePort());
-  const varies = [[new RegExp(`:${port}\\b`, "g"), ":PORT"], ...(stack.varies ?? [])];
-  const steady = (text) => varies.reduce((result, rule) => result.replace(...rule), text);
-  const env = { NODE_ENV: "production", ...stack.env, NODE_OPTIONS: preload };
-  const build = stack.build && (await runBuild(box, stack.build, env, steady));
+  const steady = steadying([[new RegExp(`:${port}\\b`, "g"), ":PORT"], ...(stack.varies ?? [])]);
+  const env = envOf(stack, preload);
+  const build = stack.build && (await buildWith(box, stack, preload));
 
   const probeFile = join(box.cwd, ".heap-probe");
   const [program, file, ...args] = stack.start;

@@ -30,9 +30,9 @@ export function madeOnce(folder, fill) {
 }
 
 /** The path of a Node.js 24, from the `node` package. */
-export function node24() {
-  const folder = madeOnce(join(tmpdir(), `reqhouse-node-${NODE_24}`), (draft) =>
-    run(draft, "npm", "install", "--prefix", draft, "--ignore-scripts=false", ...QUIET, `node@${NODE_24}`),
+export function node24(version = NODE_24) {
+  const folder = madeOnce(join(tmpdir(), `reqhouse-node-${version}`), (draft) =>
+    run(draft, "npm", "install", "--prefix", draft, "--ignore-scripts=false", ...QUIET, `node@${version}`),
   );
   return join(folder, "node_modules/node/bin/node");
 }

@@ -158,8 +158,11 @@ class Sandbox {
       await fetch(origin, { method: "POST", headers, body: `DROP DATABASE IF EXISTS ${this.database}` });
     }
     await Promise.all(this.#stores.map((store) => holdingProcess(store.close())));
-    await holdingProcess(stopEngine(this.dir));
-    rmSync(this.cwd, { recursive: true, force: true, maxRetries: 5 });
+    // The courier of an app that was just stopped may start the engine once more.
+    await eventually(async () => {
+      await holdingProcess(stopEngine(this.dir));
+      rmSync(this.cwd, { recursive: true, force: true, maxRetries: 5 });
+    });
   }
 }
 
