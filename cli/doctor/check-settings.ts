@@ -1,7 +1,10 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { findConfigFile } from "../../config/config-file";
 import { isSwitchedOn } from "../../config/environment";
 import type { Config } from "../../config/schema";
 import { type Finding, fine, problem } from "./finding";
+import type { Project } from "./project";
 import type { ServiceRecord } from "./stored";
 
 const FAR_HOP = 100;
@@ -24,6 +27,13 @@ export function checkConfig(config: Config | Error): Finding[] {
       ? fine("config", name, detail)
       : problem("config", name, String(detail), "in the config: storage: true"),
   ];
+}
+
+export function checkManifest({ folder, manifest }: Project): Finding[] {
+  const path = join(folder, "package.json");
+  if (manifest || !existsSync(path)) return [];
+  const detail = "it is not valid JSON in UTF-8, so the project's libraries were not checked";
+  return [problem("config", "package.json", detail, `correct ${path}`)];
 }
 
 export function checkProxy({ trustProxy }: Config, records: ServiceRecord[]): Finding[] {

@@ -9,7 +9,7 @@ import { checkLibraries } from "./check-libraries";
 import { checkPm2 } from "./check-pm2";
 import { checkProcesses, explainSilence } from "./check-recording";
 import { checkRuntime } from "./check-runtime";
-import { checkConfig, checkProxy } from "./check-settings";
+import { checkConfig, checkManifest, checkProxy } from "./check-settings";
 import type { Finding } from "./finding";
 import { Project } from "./project";
 import { currentReports, waitingReports } from "./reports";
@@ -75,6 +75,7 @@ async function examineWith(config: Config, project: Project, named: string | und
     ),
     ...(hasRecorded ? records.map(checkProcesses) : [silence]),
     ...pm2,
+    ...checkManifest(project),
     ...checkConfig(config),
     ...(config.storage
       ? [
@@ -96,6 +97,7 @@ export async function examine(service: string | undefined): Promise<Finding[]> {
     ...checkRuntime(project, []),
     ...checkLibraries({ service: "", reports: [] }, project, true),
     ...checkPm2(project, true),
+    ...checkManifest(project),
     ...checkConfig(config),
   ];
 }

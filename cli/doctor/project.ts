@@ -11,7 +11,7 @@ export class Project {
   readonly workspace: string | undefined;
 
   constructor(cwd: string) {
-    this.folder = foldersAbove(cwd).find(manifestIn) ?? cwd;
+    this.folder = foldersAbove(cwd).find((folder) => existsSync(join(folder, "package.json"))) ?? cwd;
     this.manifest = manifestIn(this.folder);
     this.workspace = workspaceRoot(this.folder);
   }

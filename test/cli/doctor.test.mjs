@@ -272,3 +272,12 @@ describe("from the project alone", () => {
     ]);
   });
 });
+
+test("a package.json that cannot be read is named, and the one above does not stand in for it", async () => {
+  const box = sandbox({ embedded: true });
+  box.write("package.json", JSON.stringify({ dependencies: { express: "5.3.0" } }));
+  box.write("api/package.json", '{ "name": "api", }');
+  const { code, stdout } = await box.cli(["doctor"], { cwd: `${box.cwd}/api` });
+  expect([code, stdout]).toEqual([1, expect.stringContaining("package.json: it is not valid JSON")]);
+  expect(stdout).not.toContain("express");
+});
