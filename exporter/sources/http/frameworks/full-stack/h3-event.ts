@@ -1,5 +1,6 @@
 // The events and errors of h3 1, alone or inside Nitro.
 import type { IncomingMessage } from "node:http";
+import { segmentsOf } from "../../../../map/templates";
 import { UnitOfWork } from "../../../../runtime/unit-of-work";
 import { joinTemplates, noteRoute, type Params } from "../route";
 import { renderedPage, watchNuxtApps } from "./nuxt-pages";
@@ -21,7 +22,6 @@ const ANY_PATH = "/**";
 const REST = /\/\*\*(?::(\w+))?$/;
 
 const followed = (): { event?: H3Event } => ({});
-const segmentsOf = (path: string): string[] => path.split("/").filter(Boolean);
 
 /** A router sees the path without the text that it is mounted at, so that is what its template leaves over. */
 function mountOf(url: string, template: string, params: Params | undefined): string {
